@@ -1,0 +1,99 @@
+"""The options that say what to read and what a plan must meet, shared by the commands."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from greenpy._cli import terminal
+
+if TYPE_CHECKING:
+    from greenpy._model.instance import Instance
+
+# Each defaults to None, so that a plan file's settings can stand in for those not given.
+_READING: dict[str, dict[str, Any]] = {
+    "--format": {"metavar": "NAME", "help": "Read the files as this format."},
+    "--duplex/--simplex": {
+        "help": "Whether a connection serves both directions. [default: duplex]"
+    },
+    "--connections": {
+        "type": click.IntRange(1),
+        "metavar": "N",
+        "help": "Split each link into N equal connections, where the file gives no count. [default: 1]",
+    },
+    "--parallel": {
+        "type": click.Choice(["bundle", "keep", "drop"]),
+        "help": "Merge equal parallel links, leave them apart, or keep only the first. [default: bundle]",
+    },
+    "--metric": {
+        "type": click.Choice(["file", "inverse-capacity", "hops"]),
+        "help": "Where IGP metrics come from. [default: the file's, else inverse capacity]",
+    },
+    "--skip-unreachable": {
+        "is_flag": True,
+        "help": "Leave out demands that even the full network cannot connect.",
+    },
+}
+_REQUIREMENTS: dict[str, dict[str, Any]] = {
+    "--routing": {
+        "metavar": "NAME",
+        "help": "spr, ecmp, or any from list-evaluators. [default: spr]",
+    },
+    "--retention": {
+        "type": float,
+        "metavar": "R",
+        "help": "Off-peak traffic as a share of the given. [default: 1]",
+    },
+    "--normalize": {
+        "is_flag": True,
+        "help": "First scale the traffic to fill the full network's busiest link.",
+    },
+    "--max-utilization": {
+        "type": float,
+        "metavar": "U",
+        "help": "The ceiling on every link. [default: 1]",
+    },
+    "--survive": {"type": click.Choice(["link"]), "help": "Hold after any one active link fails."},
+    "--failure-utilization": {
+        "type": float,
+        "metavar": "U",
+        "help": "The ceiling after a failure. [default: 1]",
+    },
+    "--keep-connected": {"is_flag": True, "help": "Cut off no router, even one without traffic."},
+    "--keep": {
+        "multiple": True,
+        "metavar": "A,B",
+        "help": "Keep the link between two routers fully up. Repeatable.",
+    },
+}
+
+
+def _options(table: Mapping[str, Mapping[str, Any]]) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for flag, details in reversed(list(table.items())):
+            command = click.option(flag, default=None, **details)(command)
+        return command
+
+    return decorate
+
+
+reading_options = _options(_READING)
+instance_options = _options({**_REQUIREMENTS, **_READING})
+
+
+def given_options(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords for `greenpy.load`, from those of these options that the user gave."""
+    given = {name: value for name, value in values.items() if value is not None and value != ()}
+    if "keep" in given:
+        given["keep"] = [tuple(pair.split(",", 1)) for pair in given["keep"]]
+    return given
+
+
+def load_instance(files: Sequence[str], options: Mapping[str, Any]) -> "Instance":
+    """Load a network and its traffic with `given_options`, and show the notices."""
+    from greenpy._loading.load import load
+
+    instance = load(*files, **options)
+    for notice in instance.notices:
+        terminal.notice(notice)
+    return instance

@@ -1,0 +1,106 @@
+"""The ``greenpy`` command: finds the subcommand, and turns errors into one message."""
+
+import os
+import sys
+import threading
+from importlib import import_module
+from typing import Any
+
+import click
+
+from greenpy import __version__
+from greenpy._cli import terminal
+from greenpy._errors import GreenpyError, InputError, describe
+
+# A command's module is imported only when it runs, which keeps --help quick.
+_COMMANDS = {
+    "solve": ("solve:solve", "Plan which connections can sleep."),
+    "evaluate": ("evaluate:evaluate", "Show the loads of the full network, or of a plan."),
+    "compare": ("compare:compare", "Run several algorithms side by side."),
+    "schedule": (
+        "schedule:schedule",
+        "Turn a day of traffic into a few windows, each with a plan.",
+    ),
+    "inspect": ("inspect:inspect", "Show what greenpy understands of some files."),
+    "convert": ("convert:convert", "Write a network and its traffic as JSON or tables."),
+    "bench": ("bench:bench", "Run the paper's study, or your own."),
+    "bench-report": ("bench_report:bench_report", "Turn a study's results into tables and a page."),
+    "list-algorithms": ("listing:list_algorithms", "List the installed algorithms."),
+    "list-evaluators": ("listing:list_evaluators", "List the installed routings."),
+    "list-formats": ("listing:list_formats", "List the file formats that can be read."),
+}
+
+
+def _debug_option() -> click.Option:
+    def remember(context: click.Context, _: click.Parameter, value: bool) -> None:
+        context.meta["debug"] = context.meta.get("debug") or value
+
+    return click.Option(
+        ["--debug"],
+        is_flag=True,
+        expose_value=False,
+        is_eager=True,
+        callback=remember,
+        help="Show the traceback of an error.",
+    )
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module, name = _COMMANDS[cmd_name][0].split(":")
+        command: click.Command = getattr(import_module(f"greenpy._cli.{module}"), name)
+        if all(parameter.name != "debug" for parameter in command.params):
+            command.params.append(_debug_option())
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with terminal.showing_logs():
+                return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception as error:
+            if ctx.meta.get("debug"):
+                raise
+            if isinstance(error, GreenpyError):
+                terminal.error(str(error))
+            else:
+                terminal.error(f"unexpected {describe(error)}. Add --debug for the traceback.")
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+
+
+@click.group(
+    "greenpy",
+    cls=_Commands,
+    params=[_debug_option()],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="greenpy", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Plan which connections of a backbone network can sleep off-peak.
+
+    Try it with: greenpy solve --example
+    """
+
+
+def main() -> None:
+    """Run the command line, and exit."""
+    terminal.tolerate_any_encoding()
+    try:
+        cli(prog_name="greenpy")
+    except SystemExit as exit:
+        if any(thread.name == "greenpy-algorithm" for thread in threading.enumerate()):
+            # An algorithm that is stuck in compiled code could crash or block the shutdown.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(exit.code if isinstance(exit.code, int) else 1)
+        raise

@@ -1,0 +1,48 @@
+"""The options that say how long and how an algorithm runs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from greenpy._errors import InputError
+
+
+def limit_options(command: Any) -> Any:
+    """Add --time-limit, --seed and --threads."""
+    for option in (
+        click.option("--threads", type=click.IntRange(1), metavar="N", help="[default: all cores]"),
+        click.option(
+            "--seed",
+            type=click.IntRange(0, 2**31 - 1),
+            default=0,
+            metavar="N",
+            help="For random choices. [default: 0]",
+        ),
+        click.option(
+            "--time-limit",
+            type=float,
+            default=60.0,
+            metavar="SECONDS",
+            help="Return the best plan so far after this long. [default: 60]",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def parse_options(pairs: Iterable[str]) -> dict[str, str]:
+    """An algorithm's own options, from KEY=VALUE."""
+    options = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"The option {pair!r} has no value. Write it as KEY=VALUE.")
+        options[key.strip()] = value
+    return options
+
+
+def parse_algorithm(text: str) -> tuple[str, dict[str, str]]:
+    """An algorithm with its options, from NAME or NAME:KEY=VALUE,KEY=VALUE."""
+    name, _, pairs = text.partition(":")
+    return name.strip(), parse_options(filter(None, pairs.split(",")))

@@ -1,0 +1,109 @@
+"""Results go to standard output; notices, warnings and progress to standard error."""
+
+import io
+import json
+import logging
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from greenpy._text import printable
+
+if TYPE_CHECKING:
+    from greenpy._solving.context import Progress
+
+_QUIET_SECONDS = 1.0
+_LOG_LINE_SECONDS = 5.0
+
+
+def notice(text: str) -> None:
+    _say("Note", "cyan", text)
+
+
+def warning(text: str) -> None:
+    _say("Warning", "yellow", text)
+
+
+def error(text: str) -> None:
+    _say("Error", "red", text)
+
+
+def _say(label: str, colour: str, text: str) -> None:
+    click.echo(f"{click.style(label + ':', fg=colour, bold=True)} {printable(text)}", err=True)
+
+
+def print_json(content: Any) -> None:
+    click.echo(json.dumps(content, indent=2, allow_nan=False))
+
+
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[object]], right: Sequence[int] = ()
+) -> None:
+    """A table whose cells are plain text, never markup. ``right`` lists right-aligned columns."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=None, pad_edge=False)
+    for column, title in enumerate(header):
+        table.add_column(
+            Text(title), justify="right" if column in right else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
+    # A pipe has no width to wrap at.
+    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    with console.capture() as captured:
+        console.print(table)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+@contextmanager
+def showing_progress(label: str) -> Iterator[Callable[["Progress"], None]]:
+    """A `progress` for `greenpy.solve`: a live line on a terminal, occasional lines in a log."""
+    live, due, shown = sys.stderr.isatty(), _QUIET_SECONDS, False
+
+    def show(progress: "Progress") -> None:
+        nonlocal due, shown
+        if progress.seconds < due:
+            return
+        plan = "no plan yet" if progress.active is None else f"best plan {progress.active}"
+        bound = "" if progress.lower_bound is None else f", lower bound {progress.lower_bound:g}"
+        line = f"{label}: {progress.seconds:.0f} s, {plan}{bound}"
+        click.echo(f"\r\x1b[K{line} (Ctrl-C stops here)" if live else line, err=True, nl=not live)
+        due, shown = progress.seconds + (0 if live else _LOG_LINE_SECONDS), True
+
+    try:
+        yield show
+    finally:
+        if live and shown:
+            click.echo("\r\x1b[K", err=True, nl=False)
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        (warning if record.levelno >= logging.WARNING else notice)(record.getMessage())
+
+
+@contextmanager
+def showing_logs() -> Iterator[None]:
+    """Show what the library logs, such as a broken plugin or compilation."""
+    logger, handler = logging.getLogger("greenpy"), _Handler()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def tolerate_any_encoding() -> None:
+    """A router's name must not crash a terminal that cannot show it."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

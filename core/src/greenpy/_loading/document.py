@@ -1,0 +1,81 @@
+"""What a file says, before any option is applied. Formats return these."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """A link as a file gives it. None means that the file does not say.
+
+    Parameters
+    ----------
+    capacity
+        Of the whole link, from source to target.
+    one_way
+        This is one direction only. In duplex it is paired with the one that runs back.
+    place
+        Where the file has it, such as ``"line 7"``, for error messages.
+    """
+
+    source: str
+    target: str
+    capacity: float | None = None
+    metric: float | None = None
+    _: KW_ONLY
+    connections: int | None = None
+    one_way: bool = False
+    reverse_capacity: float | None = None
+    reverse_metric: float | None = None
+    min_active: int = 0
+    min_links: int = 1
+    ports: tuple[tuple[str, str], ...] = ()
+    place: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """One traffic matrix as a file gives it: three sequences with an entry for each demand.
+
+    Routers are given by name or, as integers, by their position in the network.
+    """
+
+    source: Sequence[str] | Sequence[int]
+    target: Sequence[str] | Sequence[int]
+    volume: Sequence[float]
+    _: KW_ONLY
+    label: str = ""
+    unit: str | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Document:
+    """A network, traffic, or both.
+
+    Parameters
+    ----------
+    routers
+        In the order that breaks ties. Those that only links name follow as they appear.
+    links
+        None if the file holds no network.
+    coordinates
+        Longitude and latitude by router.
+    unit
+        ``"bit/s"`` if capacities are known to be in it.
+    notices
+        A sentence for each assumption made.
+    """
+
+    routers: Sequence[str] = ()
+    links: Sequence[Link] | None = None
+    matrices: Sequence[Matrix] = ()
+    coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    unit: str | None = None
+    notices: Sequence[str] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """What the user has said about the files, for a format to honour."""
+
+    format: str | None = None

@@ -1,0 +1,1 @@
+"""Running an algorithm and checking what it returns."""

@@ -1,0 +1,1 @@
+"""What follows from the shape of a network alone: reachability and blocks."""

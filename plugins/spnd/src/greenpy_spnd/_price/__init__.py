@@ -1,0 +1,6 @@
+from greenpy import Algorithm, hookimpl
+
+
+@hookimpl
+def greenpy_algorithms() -> list[Algorithm]:
+    return []

@@ -1,0 +1,43 @@
+"""Where the samples and data sets are, and how tests run the command line."""
+
+import csv
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import greenpy
+from greenpy._cli.main import cli
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+
+
+def data_folder():
+    folder = os.environ.get("GREENPY_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("needs the public data sets in GREENPY_DATA")
+    return Path(folder)
+
+
+def reference_rows(name):
+    """Known answers from a `reference` folder beside the data sets."""
+    path = data_folder().parent / "reference" / name
+    if not path.is_file():
+        pytest.skip(f"needs reference/{name} beside GREENPY_DATA")
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+def zoo(name, matrices=1, folder="zoo-inverse-capacity", **options):
+    """A REPETITA network under the paper's protocol."""
+    home = data_folder() / "repetita" / folder
+    traffic = [home / f"{name}.{number:04}.demands" for number in range(matrices)]
+    options = {"parallel": "drop", "normalize": bool(traffic), **options}
+    return greenpy.load(home / f"{name}.graph", *traffic, **options)
+
+
+def run(*arguments):
+    """Run the command line in this process. The result has exit_code, stdout and stderr."""
+    return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
