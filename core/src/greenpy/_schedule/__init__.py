@@ -1,0 +1,1 @@
+"""A day of traffic in, a few time windows with a plan each out."""
