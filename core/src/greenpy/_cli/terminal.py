@@ -3,9 +3,11 @@
 import io
 import json
 import logging
+import os
+import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -39,6 +41,11 @@ def print_json(content: Any) -> None:
     click.echo(json.dumps(content, indent=2, allow_nan=False))
 
 
+def width() -> int:
+    """Where to wrap text. A pipe has no width to wrap at."""
+    return max(shutil.get_terminal_size().columns - 1, 40) if sys.stdout.isatty() else 10_000
+
+
 def print_table(
     header: Sequence[str], rows: Sequence[Sequence[object]], right: Sequence[int] = ()
 ) -> None:
@@ -54,8 +61,7 @@ def print_table(
         )
     for row in rows:
         table.add_row(*(Text(printable(str(cell))) for cell in row))
-    # A pipe has no width to wrap at.
-    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    console = Console(width=width())
     with console.capture() as captured:
         console.print(table)
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
@@ -81,6 +87,30 @@ def showing_progress(label: str) -> Iterator[Callable[["Progress"], None]]:
     finally:
         if live and shown:
             click.echo("\r\x1b[K", err=True, nl=False)
+
+
+@contextmanager
+def diverting_stdout() -> Iterator[None]:
+    """Send what a plugin or its solver prints to standard error, so that results stay parsable."""
+    sys.stdout.flush()
+    try:
+        out, err = sys.stdout.fileno(), sys.stderr.fileno()
+    except (OSError, ValueError):  # The streams are not files, so compiled code cannot reach them.
+        with redirect_stdout(sys.stderr):
+            yield
+        return
+    original = os.dup(out)
+    os.dup2(err, out)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if os.name == "posix":
+            import ctypes
+
+            ctypes.CDLL(None).fflush(None)  # C holds printed text in a buffer of its own.
+        os.dup2(original, out)
+        os.close(original)
 
 
 class _Handler(logging.Handler):

@@ -1,0 +1,111 @@
+"""``greenpy evaluate``."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from greenpy._cli import results, terminal
+from greenpy._cli.input_options import given_options, instance_options
+from greenpy._cli.power_option import power_option
+from greenpy._errors import InputError
+
+if TYPE_CHECKING:
+    from greenpy._energy import PowerModel
+    from greenpy._plans.reading import SavedPlan
+    from greenpy._solving.evaluation import Evaluation
+
+
+@click.command()
+@results.file_arguments
+@click.option(
+    "--plan",
+    metavar="FILE",
+    help="A plan that solve wrote. Its settings and its traffic scale become the defaults.",
+)
+@instance_options
+@results.output_options
+@power_option
+def evaluate(
+    files: tuple[str, ...],
+    example: bool,
+    plan: str | None,
+    as_json: bool,
+    outputs: tuple[str, ...],
+    report: str | None,
+    power: "PowerModel | None",
+    **values: Any,
+) -> None:
+    """Show the loads of the full network, or of a plan.
+
+    Exits 0 if the traffic fits and every requirement is met, 1 if not, and 2 on bad input.
+
+    \b
+    greenpy evaluate links.csv traffic.csv
+    greenpy evaluate links.csv tomorrow.csv --plan plan.json --routing ecmp --survive link
+    """
+    results.require_files(files, example)
+
+    from greenpy._plans import evaluation_file, saving, summary
+
+    inputs = files if plan is None else (*files, plan)
+    paths = results.checked_outputs(outputs, report, saving.EVALUATION, inputs)
+    with terminal.diverting_stdout():
+        evaluation = _evaluation(files, plan, values)
+        violations = evaluation.violations
+
+    def show() -> None:
+        if as_json:
+            terminal.print_json(evaluation_file.evaluation_to_dict(evaluation, power))
+        else:
+            rows = results.most_rows()
+            click.echo(summary.summarize_evaluation(evaluation, power, most_rows=rows))
+        for violation in violations:
+            terminal.warning(violation)
+        if plan is None and not evaluation.routable:
+            terminal.notice("Add the missing links, or leave these out with --skip-unreachable.")
+
+    results.deliver(show, lambda path: saving.save_evaluation(evaluation, path, power), paths)
+    click.get_current_context().exit(1 if violations else 0)
+
+
+def _evaluation(files: Sequence[str], path: str | None, values: Mapping[str, Any]) -> "Evaluation":
+    from greenpy._plans.reading import read_plan
+    from greenpy._solving.evaluation import evaluate
+
+    saved = None if path is None else read_plan(path)
+    options = given_options(values)
+    if saved is not None:
+        options = {**_defaults_from(saved, values), **saved.scaling(options), **options}
+    instance = results.instance_from(files, options)
+    if instance.traffic is None:
+        raise InputError(f"{files[0]} holds no traffic. Give a traffic file after the network.")
+    if saved is None:
+        return evaluate(instance)
+    plan = saved.counts_for(instance.network)
+    for warning in saved.differences(instance.network):
+        terminal.warning(warning)
+    return evaluate(instance, plan)
+
+
+def _defaults_from(saved: "SavedPlan", values: Mapping[str, Any]) -> dict[str, Any]:
+    """The plan's value for each option, held to the rules that the option has when typed."""
+    if saved.traffic_scale is None:
+        terminal.notice(f"{saved.origin} records no settings, so only the options given apply.")
+    context, defaults = click.get_current_context(), {}
+    for option in context.command.params:
+        name = option.name or ""
+        value = saved.settings.get(name)
+        if name not in values or name in ("normalize", "retention") or value in (None, [], {}):
+            continue
+        try:
+            if not option.multiple:
+                option.type.convert(str(value), option, context)
+            elif not isinstance(value, list | dict):
+                raise click.BadParameter("It must be a list.")
+        except click.BadParameter as error:
+            raise InputError(
+                f"{saved.origin}, setting {name}: {error.message} Correct it, or solve again."
+            ) from error
+        defaults[name] = value
+    return defaults

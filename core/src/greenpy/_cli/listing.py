@@ -1,0 +1,123 @@
+"""``list-algorithms``, ``list-evaluators`` and ``list-formats``. They load no solver."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from greenpy._cli import terminal
+from greenpy._plugins.offers import Algorithm, Evaluator, Format, Offer, Option
+from greenpy._plugins.registry import registry
+from greenpy._text import printable
+
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+
+_REQUIREMENTS = {
+    "several_matrices": "several matrices",
+    "max_utilization": "--max-utilization",
+    "survive": "--survive",
+    "keep_connected": "--keep-connected",
+    "minimums": "minimum counts",
+}
+
+
+@click.command("list-algorithms")
+@_json_option
+def list_algorithms(as_json: bool) -> None:
+    """List the installed algorithms, with what each supports and its own options."""
+    _list(Algorithm, as_json, _algorithm_record, _algorithm_details)
+    if not registry().entries[Algorithm]:
+        terminal.notice("No algorithm is installed. Install a plugin, such as plugins/spnd.")
+
+
+@click.command("list-evaluators")
+@_json_option
+def list_evaluators(as_json: bool) -> None:
+    """List the installed routings, which --routing takes."""
+    _list(
+        Evaluator,
+        as_json,
+        lambda each: {"splits_into_blocks": each.splits_into_blocks, "tolerance": each.tolerance},
+    )
+
+
+@click.command("list-formats")
+@_json_option
+def list_formats(as_json: bool) -> None:
+    """List the file formats that can be read, which --format takes."""
+    _list(Format, as_json)
+
+
+def _list(
+    kind: type[Offer],
+    as_json: bool,
+    record: Callable[[Any], dict[str, Any]] = lambda offer: {},
+    details: Callable[[Any], Iterator[str]] = lambda offer: iter(()),
+) -> None:
+    entries = sorted(registry().entries[kind].items())
+    if as_json:
+        terminal.print_json(
+            [
+                {"name": name, "summary": offer.summary, "plugin": owner, **record(offer)}
+                for name, (offer, owner, _) in entries
+            ]
+        )
+        return
+    rows = []
+    for name, (offer, owner, _) in entries:
+        origin = "" if owner.startswith("greenpy-te") else f" [{owner}]"
+        rows += [(name, offer.summary + origin), *(("", line) for line in details(offer))]
+    rows += [("(broken)", f"{plugin}: {reason}") for plugin, reason in registry().problems]
+    if rows:
+        _print(rows)
+
+
+def _print(rows: list[tuple[str, str]]) -> None:
+    formatter = click.HelpFormatter(width=terminal.width())
+    formatter.write_dl([(printable(name), printable(text)) for name, text in rows])
+    click.echo(formatter.getvalue(), nl=False)
+
+
+def _algorithm_record(algorithm: Algorithm) -> dict[str, Any]:
+    supports = asdict(algorithm.supports)
+    routings = None if algorithm.oblivious else algorithm.supports.routings
+    supports["routings"] = None if routings is None else list(routings)
+    supports["several_matrices"] |= algorithm.oblivious
+    return {
+        "oblivious": algorithm.oblivious,
+        "supports": supports,
+        "caveat": algorithm.caveat,
+        "options": [
+            {**asdict(option), "default": _finite(option.default), "choices": list(option.choices)}
+            for option in algorithm.options
+        ],
+    }
+
+
+def _finite(default: Any) -> Any:
+    return None if default in (float("inf"), float("-inf")) else default
+
+
+def _algorithm_details(algorithm: Algorithm) -> Iterator[str]:
+    supports = algorithm.supports
+    if algorithm.oblivious:
+        needs = "Needs --retention, but no traffic."
+    else:
+        needs = f"Routing: {'any' if supports.routings is None else ', '.join(supports.routings)}."
+    honoured = [
+        words
+        for name, words in _REQUIREMENTS.items()
+        if getattr(supports, name) and not (algorithm.oblivious and name == "several_matrices")
+    ]
+    if len(honoured) == len(_REQUIREMENTS):
+        honoured = ["every requirement"]
+    yield f"{needs} Supports {', '.join(honoured)}." if honoured else needs
+    for option in algorithm.options:
+        yield _option_line(option)
+
+
+def _option_line(option: Option) -> str:
+    default = str(option.default).lower() if isinstance(option.default, bool) else option.default
+    choices = f" ({', '.join(option.choices)})" if option.choices else ""
+    return f"-o {option.name}={default}{choices}{': ' if option.summary else ''}{option.summary}"

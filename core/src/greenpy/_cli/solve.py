@@ -1,0 +1,94 @@
+"""``greenpy solve``."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from greenpy._cli import results, terminal
+from greenpy._cli.input_options import given_options, instance_options
+from greenpy._cli.power_option import power_option
+from greenpy._cli.solver_options import limit_options, parse_options
+from greenpy._plugins.offers import Algorithm
+from greenpy._plugins.registry import registry
+
+if TYPE_CHECKING:
+    from greenpy._energy import PowerModel
+
+
+@click.command()
+@results.file_arguments
+@click.option(
+    "-a",
+    "--algorithm",
+    default="spnd",
+    metavar="NAME",
+    help="Any from list-algorithms. [default: spnd]",
+)
+@click.option(
+    "-o",
+    "--option",
+    "pairs",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="One of the algorithm's own options. Repeatable.",
+)
+@instance_options
+@limit_options
+@results.output_options
+@power_option
+def solve(
+    files: tuple[str, ...],
+    example: bool,
+    algorithm: str,
+    pairs: tuple[str, ...],
+    time_limit: float,
+    seed: int,
+    threads: int | None,
+    as_json: bool,
+    outputs: tuple[str, ...],
+    report: str | None,
+    power: "PowerModel | None",
+    **values: Any,
+) -> None:
+    """Plan which connections can sleep, and check the plan.
+
+    The time limit and Ctrl-C both return the best plan so far. Exits 0 if there is a plan and it
+    carries the traffic, 1 if not, and 2 on bad input.
+
+    \b
+    greenpy solve --example
+    greenpy solve links.csv traffic.csv --routing ecmp --output plan.csv
+    greenpy solve links.csv -a toca --retention 0.4
+    """
+    results.require_files(files, example)
+    chosen = registry().find(Algorithm, algorithm)
+    options = chosen._settle_options(parse_options(pairs))
+
+    from greenpy._plans import plan_file, saving, summary
+    from greenpy._solving.solve import solve
+
+    paths = results.checked_outputs(outputs, report, saving.SOLUTION, files)
+    with terminal.diverting_stdout():
+        instance = results.instance_from(files, given_options(values))
+        with terminal.showing_progress(chosen.name) as progress:
+            solution = solve(
+                instance,
+                chosen,
+                time_limit=time_limit,
+                seed=seed,
+                threads=threads,
+                options=options,
+                progress=progress,
+            )
+
+    def show() -> None:
+        if as_json:
+            terminal.print_json(plan_file.plan_to_dict(solution, power))
+        else:
+            rows = results.most_rows()
+            click.echo(summary.summarize(solution, power, warnings=False, most_rows=rows))
+        for warning in solution.warnings:
+            terminal.warning(warning)
+
+    results.deliver(show, lambda path: saving.save_solution(solution, path, power), paths)
+    click.get_current_context().exit(0 if solution.ok else 1)

@@ -1,0 +1,1 @@
+"""Plans and their evaluations as files and as text."""
