@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 # Each defaults to None, so that a plan file's settings can stand in for those not given.
 _READING: dict[str, dict[str, Any]] = {
-    "--format": {"metavar": "NAME", "help": "Read the files as this format."},
+    "--format": {"metavar": "NAME", "help": "Read the files as this format, from list-formats."},
     "--duplex/--simplex": {
         "help": "Whether a connection serves both directions. [default: duplex]"
     },
@@ -29,6 +29,29 @@ _READING: dict[str, dict[str, Any]] = {
         "type": click.Choice(["file", "inverse-capacity", "hops"]),
         "help": "Where IGP metrics come from. [default: the file's, else inverse capacity]",
     },
+    "--default-capacity": {
+        "metavar": "C",
+        "help": "The capacity of links whose file gives none, such as 10G.",
+    },
+    "--capacity-unit": {"metavar": "UNIT", "help": "The unit of capacities that give none."},
+    "--traffic-unit": {
+        "metavar": "UNIT",
+        "help": "The unit of traffic that gives none, such as Mbit/s.",
+    },
+    "--column": {
+        "multiple": True,
+        "metavar": "KEY=HEADER",
+        "help": "Say which column of a table holds what, as in metric=Weight. Repeatable.",
+    },
+    "--rows": {
+        "type": click.Choice(["links", "directions"]),
+        "help": "What a link table's rows are. [default: directions if each has its mirror]",
+    },
+    "--decimal": {
+        "type": click.Choice(["point", "comma"]),
+        "help": "The decimal mark, where a number such as 1,000 leaves it open.",
+    },
+    "--encoding": {"metavar": "NAME", "help": "The code page of text that is not Unicode."},
     "--skip-unreachable": {
         "is_flag": True,
         "help": "Leave out demands that even the full network cannot connect.",
@@ -83,10 +106,7 @@ instance_options = _options({**_REQUIREMENTS, **_READING})
 
 def given_options(values: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords for `greenpy.load`, from those of these options that the user gave."""
-    given = {name: value for name, value in values.items() if value is not None and value != ()}
-    if "keep" in given:
-        given["keep"] = [tuple(pair.split(",", 1)) for pair in given["keep"]]
-    return given
+    return {name: value for name, value in values.items() if value is not None and value != ()}
 
 
 def load_instance(files: Sequence[str], options: Mapping[str, Any]) -> "Instance":
@@ -94,6 +114,12 @@ def load_instance(files: Sequence[str], options: Mapping[str, Any]) -> "Instance
     from greenpy._loading.load import load
 
     instance = load(*files, **options)
-    for notice in instance.notices:
-        terminal.notice(notice)
+    show_notices(instance.notices)
     return instance
+
+
+def show_notices(notices: Sequence[str]) -> None:
+    from greenpy._loading.document import Caution
+
+    for notice in notices:
+        (terminal.warning if isinstance(notice, Caution) else terminal.notice)(notice)

@@ -5,45 +5,67 @@ from typing import Any
 
 import numpy as np
 
-from greenpy._errors import InputError, did_you_mean
-from greenpy._loading.document import Matrix
+from greenpy._errors import InputError
+from greenpy._loading.document import Caution, Matrix, located
+from greenpy._loading.limits import check_limit
+from greenpy._loading.names import RouterIndex, distinct, respelling_notice
 from greenpy._model.arrays import Ints
 from greenpy._model.network import Network
 from greenpy._model.traffic import Traffic
+from greenpy._text import count, some
 
 
-def build_traffic(network: Network, matrices: Sequence[tuple[str, Matrix]]) -> Traffic | None:
+def build_traffic(
+    network: Network, matrices: Sequence[tuple[str, Matrix]], notices: list[str]
+) -> Traffic | None:
     """Put matrices, each with the name of its file, over one list of pairs."""
     if not matrices:
         return None
-    routers = network.router_count
-    keys = [
-        _positions(network, origin, matrix.target) * routers
-        + _positions(network, origin, matrix.source)
-        for origin, matrix in matrices
-    ]
-    pairs = np.unique(np.concatenate(keys))
-    volume = [
-        np.bincount(np.searchsorted(pairs, key), matrix.volume, len(pairs))
-        for key, (_, matrix) in zip(keys, matrices, strict=True)
-    ]
+    check_limit(matrices[-1][0], len(matrices), "matrices")
+    index, routers = RouterIndex(network.routers), network.router_count
+    used = np.zeros(routers * routers, np.bool_)
+    keys, looping = [], 0
+    for origin, matrix in matrices:
+        source = _positions(index, origin, matrix, matrix.source)
+        target = _positions(index, origin, matrix, matrix.target)
+        looping += int(np.count_nonzero(np.asarray(matrix.volume)[source == target]))
+        keys.append(target * routers + source)
+        used[keys[-1]] = True
+    pairs = np.flatnonzero(used)
+    check_limit(matrices[-1][0], len(pairs) * len(matrices), "traffic values")
+    volume, repeats = np.empty((len(matrices), len(pairs))), 0
+    for row, key, (_, matrix) in zip(volume, keys, matrices, strict=True):
+        row[:] = np.bincount(np.searchsorted(pairs, key), matrix.volume, len(pairs))
+        repeats += int(np.count_nonzero(matrix.volume) - np.count_nonzero(row))
     labels = [matrix.label or str(at + 1) for at, (_, matrix) in enumerate(matrices)]
-    return Traffic(pairs % routers, pairs // routers, np.array(volume), labels)
+    labels = distinct(labels, range(1, len(labels) + 1))
+    traffic = Traffic(pairs % routers, pairs // routers, volume, labels)
+    notices += respelling_notice(index.respelled)
+    if looping:
+        notices.append(f"Traffic from a router to itself is ignored: {count(looping, 'demand')}.")
+    if repeats:
+        notices.append(
+            f"Demands between the same routers are added up: {count(repeats, 'repeat')}."
+        )
+    if empty := [labels[at] for at in np.flatnonzero(~traffic.volume.any(axis=1))]:
+        notices.append(Caution(f"There is no traffic at all in matrix {some(empty)}."))
+    return traffic
 
 
-def _positions(network: Network, origin: str, routers: Any) -> Ints:
+def _positions(index: RouterIndex, origin: str, matrix: Matrix, routers: Any) -> Ints:
+    def where(entry: int) -> str:
+        return located(origin, matrix.place(entry) if matrix.place else "")
+
     if len(routers) and isinstance(routers[0], str):
-        position = {router: at for at, router in enumerate(network.routers)}
-        for router in routers:
-            if router not in position:
-                raise InputError(
-                    f"{origin}: the network has no router {router!r}.{did_you_mean(router, position)}"
-                )
-        return np.array([position[router] for router in routers])
+        position = {name: index.find(name) for name in dict.fromkeys(routers)}
+        for name, found in position.items():
+            if found is None:
+                raise index.unknown(where(list(routers).index(name)), name)
+        return np.fromiter(map(position.get, routers), np.int64, len(routers))
     positions = np.asarray(routers, dtype=np.int64)
-    if positions.max(initial=0) >= network.router_count:
+    for entry in np.flatnonzero((positions < 0) | (positions >= len(index.routers)))[:1].tolist():
         raise InputError(
-            f"{origin}: names router {positions.max()}, but the network's are numbered 0 to "
-            f"{network.router_count - 1}. Use the traffic that belongs to this network."
+            f"{where(entry)}: there is no router {positions[entry]}, for the network's are numbered "
+            f"0 to {len(index.routers) - 1}. Use the traffic that belongs to this network."
         )
     return positions

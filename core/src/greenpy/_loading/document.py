@@ -1,7 +1,8 @@
 """What a file says, before any option is applied. Formats return these."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +39,15 @@ class Matrix:
     """One traffic matrix as a file gives it: three sequences with an entry for each demand.
 
     Routers are given by name or, as integers, by their position in the network.
+
+    Parameters
+    ----------
+    label
+        Its time, as in ``2026-03-02T03:05``, or another name. By default the file's name.
+    unit
+        ``"bit/s"`` if volumes are known to be in it.
+    place
+        ``place(entry)`` says where the file has a demand, for error messages.
     """
 
     source: Sequence[str] | Sequence[int]
@@ -46,6 +56,7 @@ class Matrix:
     _: KW_ONLY
     label: str = ""
     unit: str | None = None
+    place: Callable[[int], str] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,6 +75,10 @@ class Document:
         ``"bit/s"`` if capacities are known to be in it.
     notices
         A sentence for each assumption made.
+    name
+        The network's name. By default the file's.
+    defaults
+        Values for ``duplex`` and ``parallel`` where the user gives none.
     """
 
     routers: Sequence[str] = ()
@@ -72,10 +87,42 @@ class Document:
     coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     unit: str | None = None
     notices: Sequence[str] = ()
+    name: str = ""
+    defaults: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """What the user has said about the files, for a format to honour."""
+    """What the user has said about the files, for a format to honour.
+
+    Parameters
+    ----------
+    expected
+        ``"network"`` or ``"traffic"``, by the file's place among the arguments, if that is known.
+    column
+        Pairs of a key, such as ``capacity``, and the header that stands for it.
+    format, encoding, decimal, rows, metric
+        As on the command line.
+    """
 
     format: str | None = None
+    expected: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    column: Sequence[tuple[str, str]] = ()
+    rows: str | None = None
+    metric: str | None = None
+
+
+class Caution(str):
+    """A notice that something was left out or looks wrong, which is shown as a warning."""
+
+
+def located(origin: object, place: str) -> str:
+    """Such as "links.csv, line 7"."""
+    return f"{origin}, {place}" if place else str(origin)
+
+
+def link_at(origin: str, link: Link) -> str:
+    """The start of a message about one link."""
+    return f"{located(origin, link.place)}: link {link.source} - {link.target}"

@@ -1,11 +1,13 @@
 """NetworkX in and out."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
+from greenpy._errors import InputError
 from greenpy._loading.document import Document, Link, Matrix
 from greenpy._loading.load import assemble
 from greenpy._model.arrays import Ints
@@ -27,15 +29,21 @@ def from_networkx(graph: nx.Graph, traffic: Any, **options: Any) -> Instance:
         source, target = (other, one) if data.get("source") == other else (one, other)
         values = {key: data[key] for key in (*_VALUES, "ports") if key in data}
         links.append(Link(str(source), str(target), one_way=graph.is_directed(), **values))
+    routers = [str(node) for node in graph]
+    if len(set(routers)) < len(routers):
+        raise InputError("The graph has nodes that read the same as text, such as 1 and '1'.")
     document = Document(
-        routers=[str(node) for node in graph],
+        routers=routers,
         links=links,
-        matrices=_matrices(traffic),
         coordinates={str(node): pos for node, pos in graph.nodes(data="pos") if pos is not None},
         unit=graph.graph.get("unit"),
+        name=str(graph.name),
+        defaults={"duplex": not graph.is_directed(), "parallel": "keep"},
     )
-    options = {"duplex": not graph.is_directed(), "parallel": "keep", **options}
-    return assemble([("The graph", document)], graph.name, options)
+    # Numbers from Python are in the graph's unit, unless the caller names another.
+    unit = None if options.get("traffic_unit") else document.unit
+    matrices = [("The traffic", replace(matrix, unit=unit)) for matrix in _matrices(traffic)]
+    return assemble("The graph", document, matrices, options)
 
 
 def _matrices(traffic: Any) -> list[Matrix]:

@@ -1,195 +1,174 @@
 """From a file's links to a network."""
 
-import math
-from collections import defaultdict, deque
+from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from greenpy._errors import InputError
-from greenpy._loading.document import Document, Link
+from greenpy._loading import metrics
+from greenpy._loading.bundles import bundled, first_of_parallel
+from greenpy._loading.directions import paired, split
+from greenpy._loading.document import Caution, Document, Link, link_at
+from greenpy._loading.limits import LIMITS, check_limit
+from greenpy._loading.names import RouterIndex, unify_routers
+from greenpy._model.arrays import Floats
 from greenpy._model.network import Network
-from greenpy._text import count
+from greenpy._text import count, some
 
 
 def build_network(
-    document: Document, origin: str, name: str, settings: dict[str, Any], notices: list[str]
+    origin: str, document: Document, settings: dict[str, Any], notices: list[str]
 ) -> Network:
-    """Apply the reading options to a document's links."""
+    """Apply the reading options to links that all have a capacity. Records the metric's rule."""
     given = document.links or ()
-    routers = list(
-        dict.fromkeys([*document.routers, *(e for x in given for e in (x.source, x.target))])
-    )
-    links = [link for link in given if link.source != link.target]
-    links = _with_capacities(links, origin, settings["default_capacity"])
-    links = _with_metrics(links, origin, settings["metric"], notices)
-    links = [
-        replace(link, connections=link.connections or settings["connections"]) for link in links
-    ]
-    duplex = settings["duplex"]
+    check_limit(origin, sum(1 if link.one_way else 2 for link in given) // 2, "links")
+    routers, links = unify_routers(document.routers, given, notices)
+    check_limit(origin, len(routers), "routers")
+    if not routers:
+        raise InputError(f"{origin} has no routers and no links. Export it again, with its links.")
+    links = _usable(origin, links, notices)
+    settings["metric"] = metrics.rule_for(origin, links, settings["metric"], notices)
+    if settings["metric"] != "file":
+        links = [replace(link, metric=1, reverse_metric=None) for link in links]
     if settings["parallel"] == "drop":
-        links = _first_of_parallel(links)
-    links = _paired(links, origin) if duplex else _directions(links)
+        links = first_of_parallel(links, notices)
+    links = paired(origin, links, notices) if settings["duplex"] else split(links)
+    links = _with_connections(origin, links, settings["connections"], notices)
     if settings["parallel"] == "bundle":
-        links = _bundled(links, duplex, notices)
+        links = bundled(links, notices)
+    _check_min_links(origin, links)
     position = {router: at for at, router in enumerate(routers)}
-    metrics = _whole([[link.metric, link.reverse_metric or link.metric] for link in links])
-    coordinates = [document.coordinates.get(router, (np.nan, np.nan)) for router in routers]
-    return Network(
-        routers,
-        [position[link.source] for link in links],
-        [position[link.target] for link in links],
-        np.array([link.capacity for link in links]),
-        reverse_capacity=np.array([link.reverse_capacity or link.capacity for link in links]),
-        metric=metrics[:, 0],
-        reverse_metric=metrics[:, 1],
-        connections=np.array([link.connections for link in links]),
-        min_active=[link.min_active for link in links],
-        min_links=[link.min_links for link in links],
-        duplex=duplex,
-        coordinates=coordinates if document.coordinates else None,
-        ports=[link.ports for link in links],
-        unit=document.unit,
-        name=name,
-    )
-
-
-def _where(origin: str, link: Link) -> str:
-    return f"{origin}{', ' if link.place else ''}{link.place}: link {link.source} - {link.target}"
-
-
-def _with_capacities(links: list[Link], origin: str, default: float | None) -> list[Link]:
-    for link in links:
-        if link.capacity is None and default is None:
-            raise InputError(f"{_where(origin, link)} has no capacity. Give --default-capacity.")
-    return [
-        link if link.capacity is not None else replace(link, capacity=default) for link in links
-    ]
-
-
-def _with_metrics(
-    links: list[Link], origin: str, rule: str | None, notices: list[str]
-) -> list[Link]:
-    if rule is None and links and all(link.metric is None for link in links):
-        rule = "inverse-capacity"
-        notices.append(f"{origin} gives no metrics, so they are taken as inverse capacity.")
-    if rule == "hops":
-        return [replace(link, metric=1, reverse_metric=None) for link in links]
-    if rule == "inverse-capacity":
-        top = max(
-            (max(link.capacity or 0, link.reverse_capacity or 0) for link in links), default=1
+    capacity = _both_ways([(link.capacity, link.reverse_capacity) for link in links])
+    metric = _both_ways([(link.metric, link.reverse_metric) for link in links])
+    metric = metrics.whole_metrics(settings["metric"], metric, capacity, notices)
+    try:
+        network = Network(
+            routers,
+            np.array([position[link.source] for link in links], np.int64),
+            np.array([position[link.target] for link in links], np.int64),
+            capacity[:, 0],
+            reverse_capacity=capacity[:, 1],
+            metric=metric[:, 0],
+            reverse_metric=metric[:, 1],
+            connections=[link.connections or 1 for link in links],
+            min_active=[link.min_active for link in links],
+            min_links=[link.min_links for link in links],
+            duplex=settings["duplex"],
+            coordinates=_coordinates(routers, document, notices),
+            ports=[link.ports for link in links],
+            unit=document.unit,
+            name=document.name,
         )
-        return [
-            replace(
-                link,
-                metric=round(top / (link.capacity or top)),
-                reverse_metric=round(top / (link.reverse_capacity or link.capacity or top)),
-            )
-            for link in links
-        ]
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+    notices += _on_parts(network)
+    return network
+
+
+def _both_ways(values: Sequence[tuple[float | None, float | None]]) -> Floats:
+    return np.array([(out, back or out) for out, back in values], np.float64).reshape(-1, 2)
+
+
+def _usable(origin: str, links: Sequence[Link], notices: list[str]) -> list[Link]:
+    """The links without self-loops, and without those that can carry nothing."""
+    usable, loops, dead = [], [], []
     for link in links:
-        if link.metric is None or not 0 < link.metric < math.inf:
+        if link.source == link.target:
+            loops.append(link.source)
+        elif not link.capacity and not link.reverse_capacity:
+            dead.append(f"{link.source} - {link.target}{f' ({link.place})' if link.place else ''}")
+        elif link.capacity == 0 or link.reverse_capacity == 0:
             raise InputError(
-                f"{_where(origin, link)} needs a metric above 0. "
-                "Give it one, or use --metric inverse-capacity or --metric hops."
+                f"{link_at(origin, link)} has zero capacity one way. Give both ways a capacity, "
+                "or list the other as a one-way link and use --simplex."
+            )
+        else:
+            _check_counts(origin, link)
+            usable.append(link)
+    if loops:
+        notices.append(f"{origin}: a link from a router to itself is ignored, at {some(loops)}.")
+    if dead:
+        skipped = count(len(dead), "link")
+        notices.append(Caution(f"{origin}: skipped {skipped} of zero capacity: {some(dead)}."))
+    return usable
+
+
+def _check_counts(origin: str, link: Link) -> None:
+    for name, least in (("connections", 1), ("min_active", 0), ("min_links", 0)):
+        value = getattr(link, name)
+        if value is None and name == "connections":
+            continue
+        is_number = isinstance(value, int | Real)
+        if not (is_number and least <= value <= LIMITS["connections"] and value == int(value)):
+            raise InputError(
+                f"{link_at(origin, link)} has {name} {value!r}. "
+                f"Give a whole number from {least} to {LIMITS['connections']:,}."
+            )
+
+
+def _with_connections(
+    origin: str, links: list[Link], default: int, notices: list[str]
+) -> list[Link]:
+    if default > 1 and links and all(link.connections for link in links):
+        notices.append(f"--connections has no effect, since {origin} gives every link's count.")
+    if default > 1:
+        links = [link if link.connections else replace(link, connections=default) for link in links]
+    for link in links:
+        if link.min_active > (link.connections or 1):
+            raise InputError(
+                f"{link_at(origin, link)} has min_active {link.min_active}, but only "
+                f"{count(link.connections or 1, 'connection')}. Lower it, or give the count of "
+                "connections. Over the rows of a bundle, min_active adds up."
             )
     return links
 
 
-def _whole(metrics: list[list[Any]]) -> Any:
-    """Scale fractional metrics to whole numbers, so that lengths compare exactly."""
-    values = np.array(metrics, dtype=np.float64).reshape(-1, 2)
-    if (values == np.rint(values)).all():
-        return values
-    scale = math.lcm(*(Fraction(f"{value:.12g}").denominator for value in np.unique(values)))
-    return np.rint(values * min(scale, 2**40 / values.max())).clip(1)
-
-
-def _first_of_parallel(links: list[Link]) -> list[Link]:
-    seen: set[tuple[str, str]] = set()
-    kept = []
+def _check_min_links(origin: str, links: Sequence[Link]) -> None:
     for link in links:
-        if (link.source, link.target) not in seen:
-            kept.append(link)
-            seen.add((link.source, link.target))
-            if not link.one_way:
-                seen.add((link.target, link.source))
-    return kept
-
-
-def _paired(links: list[Link], origin: str) -> list[Link]:
-    """Join each direction with the first free one that runs back."""
-    paired: list[Link] = []
-    waiting: defaultdict[tuple[str, str], deque[int]] = defaultdict(deque)
-    for link in links:
-        if link.one_way and waiting[link.target, link.source]:
-            at = waiting[link.target, link.source].popleft()
-            paired[at] = replace(
-                paired[at],
-                one_way=False,
-                reverse_capacity=link.capacity,
-                reverse_metric=link.metric,
-            )
-            continue
-        if link.one_way:
-            waiting[link.source, link.target].append(len(paired))
-        paired.append(link)
-    for link in paired:
-        if link.one_way:
+        if link.min_links > (link.connections or 1):
             raise InputError(
-                f"{_where(origin, link)} runs one way only. "
-                "Add the way back, or plan each direction apart with --simplex."
+                f"{link_at(origin, link)} has min_links {link.min_links}, but only "
+                f"{count(link.connections or 1, 'connection')}. "
+                "Lower it, or give the count of connections."
             )
-    return paired
 
 
-def _turned(link: Link) -> Link:
-    return replace(
-        link,
-        source=link.target,
-        target=link.source,
-        capacity=link.reverse_capacity or link.capacity,
-        metric=link.reverse_metric or link.metric,
-        reverse_capacity=link.capacity,
-        reverse_metric=link.metric,
-        ports=tuple((far, near) for near, far in link.ports),
-    )
+def _coordinates(routers: Sequence[str], document: Document, notices: list[str]) -> Floats | None:
+    if not document.coordinates:
+        return None
+    index, coordinates, strangers = RouterIndex(routers), np.full((len(routers), 2), np.nan), []
+    for name, place in document.coordinates.items():
+        if (at := index.find(name)) is None:
+            strangers.append(name)
+        elif np.shape(place) == (2,):
+            coordinates[at] = place
+        else:
+            raise InputError(f"The position of {name} must be a longitude and a latitude.")
+    if strangers:
+        notices.append(f"Coordinates of routers without links are ignored: {some(strangers)}.")
+    return coordinates if np.isfinite(coordinates).any() else None
 
 
-def _directions(links: list[Link]) -> list[Link]:
-    return [each for link in links for each in ([link] if link.one_way else [link, _turned(link)])]
+def _on_parts(network: Network) -> list[str]:
+    """A notice if the network is not connected. NetworkX would take longer to import than this."""
+    part = list(range(network.router_count))
 
+    def root(router: int) -> int:
+        while part[router] != router:
+            part[router] = part[part[router]]
+            router = part[router]
+        return router
 
-def _bundled(links: list[Link], duplex: bool, notices: list[str]) -> list[Link]:
-    """Merge parallel links whose metrics and whose capacities per connection are equal."""
-
-    def kind(link: Link) -> tuple[Any, ...]:
-        back = _turned(link) if duplex else link
-        each = [(x.capacity or 0) / (link.connections or 1) for x in (link, back)]
-        return link.source, link.target, link.metric, back.metric, *each
-
-    bundles: dict[tuple[Any, ...], list[Link]] = {}
-    for link in links:
-        turned = _turned(link)
-        member = turned if duplex and kind(turned) in bundles else link
-        bundles.setdefault(kind(member), []).append(member)
-    if merged := [members for members in bundles.values() if len(members) > 1]:
-        notices.append(
-            f"{count(sum(map(len, merged)), 'parallel link')} of equal metric and capacity became "
-            f"{count(len(merged), 'bundle')}. If each takes an ECMP share of its own, "
-            "use --parallel keep."
-        )
+    for source, target in zip(network.source.tolist(), network.target.tolist(), strict=True):
+        part[root(source)] = root(target)
+    roots = np.array([root(router) for router in range(network.router_count)])
+    apart = [network.routers[at] for at in np.flatnonzero(roots != np.bincount(roots).argmax())]
+    if not apart:
+        return []
+    parts = len(set(roots.tolist()))
     return [
-        replace(
-            members[0],
-            capacity=math.fsum(link.capacity or 0 for link in members),
-            reverse_capacity=math.fsum(x.reverse_capacity or x.capacity or 0 for x in members),
-            connections=sum(link.connections or 1 for link in members),
-            min_active=sum(link.min_active for link in members),
-            min_links=max(link.min_links for link in members),
-            ports=tuple(port for link in members for port in link.ports),
-        )
-        for members in bundles.values()
+        f"The network has {parts:,} parts that no link joins. Outside the largest: {some(apart)}."
     ]

@@ -1,6 +1,8 @@
 """Files in, `Instance` out."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,74 +11,75 @@ import numpy as np
 from greenpy._errors import InputError
 from greenpy._files import StrPath
 from greenpy._loading.demands import build_traffic
-from greenpy._loading.document import Document, ReadOptions
+from greenpy._loading.document import Caution, Document, Matrix
+from greenpy._loading.files import Inputs, read_inputs
 from greenpy._loading.links import build_network
+from greenpy._loading.pins import pinned
+from greenpy._loading.scales import in_one_unit
+from greenpy._loading.settings import DEFAULTS, read_options, split_options
 from greenpy._model.instance import Instance
-from greenpy._model.network import Network
-from greenpy._plugins.offers import Format
-from greenpy._plugins.registry import formats, registry
-from greenpy._solving.evaluation import evaluate
-from greenpy._solving.violations import name_demands
-from greenpy._structure.reachability import reachable
-
-_SETTINGS: dict[str, Any] = {
-    "format": None,
-    "duplex": True,
-    "connections": 1,
-    "parallel": "bundle",
-    "metric": None,
-    "default_capacity": None,
-    "keep": (),
-    "normalize": False,
-    "skip_unreachable": False,
-}
 
 
 def load(network: StrPath, *traffic: StrPath, **options: Any) -> Instance:
-    """Read a network and any number of traffic files.
+    """Read a network and any number of traffic files, or folders of them.
 
     The options are those of the command line, with underscores, and the fields of `Instance`.
+    What was assumed is in the result's ``notices``, and the options in its ``settings``.
     """
-    reading = ReadOptions(format=options.get("format"))
-    documents = [(str(path), read(Path(path), reading)) for path in (network, *traffic)]
-    if documents[0][1].links is None:
-        raise InputError(f"{network} holds no network. Give the network first, then its traffic.")
-    return assemble(documents, Path(network).stem, options)
+    return load_with_inputs(network, traffic, options)[0]
 
 
-def read(path: Path, options: ReadOptions) -> Document:
-    """What one file says, in whichever format recognises it."""
-    try:
-        with path.open("rb") as file:
-            head = file.read(65536)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read ({error.strerror}). Check the name.") from error
-    if options.format is not None:
-        chosen = registry().find(Format, options.format)
-        return chosen._call(chosen.read, path, options)
-    for candidate in sorted(formats().values(), key=lambda candidate: candidate.fallback):
-        if candidate._call(candidate.recognizes, head):
-            return candidate._call(candidate.read, path, options)
-    raise InputError(f"{path} is in no known format. See `greenpy list-formats`.")
+def load_with_inputs(
+    network: StrPath, traffic: Sequence[StrPath], options: Mapping[str, Any]
+) -> tuple[Instance, Inputs]:
+    for path in (network, *traffic):
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(
+                f"load takes the names of files, not a {type(path).__name__}. "
+                "Unpack a list with *, and give a graph to Instance.from_networkx."
+            )
+    reading = read_options(split_options(options)[0])
+    inputs = read_inputs(Path(network), list(map(Path, traffic)), reading)
+    files = {"network_file": os.fspath(network), "traffic_files": list(map(os.fspath, traffic))}
+    instance = assemble(str(inputs.network.path), _merged(inputs), inputs.matrices, options)
+    return instance.replace(settings={**instance.settings, **files}), inputs
+
+
+def _merged(inputs: Inputs) -> Document:
+    """The network's document, with what the other files add about routers."""
+    first = inputs.network.document
+    routers, coordinates = list(first.routers), dict(first.coordinates)
+    notices = [*first.notices, *inputs.notices]
+    for source in inputs.others:
+        notices += source.document.notices
+        if not source.document.matrices:
+            routers = [*source.document.routers, *routers]
+            coordinates |= source.document.coordinates
+    if any(abs(east) > 360 or abs(north) > 90 for east, north in coordinates.values()):
+        notices.append("The coordinates are not longitudes and latitudes, so they are left out.")
+        coordinates = {}
+    name = first.name or inputs.network.path.stem
+    return replace(first, routers=routers, coordinates=coordinates, notices=notices, name=name)
 
 
 def assemble(
-    documents: Sequence[tuple[str, Document]], name: str, options: dict[str, Any]
+    origin: str,
+    document: Document,
+    matrices: Sequence[tuple[str, Matrix]],
+    options: Mapping[str, Any],
 ) -> Instance:
-    """One instance from documents, each with its origin. The first holds the network."""
-    settings = {key: options.get(key, default) for key, default in _SETTINGS.items()}
-    notices = [notice for _, document in documents for notice in document.notices]
-    origin, first = documents[0]
-    network = _keeping(build_network(first, origin, name, settings, notices), settings["keep"])
-    matrices = [(origin, matrix) for origin, document in documents for matrix in document.matrices]
-    settings["network_file"] = origin
-    settings["traffic_files"] = list(dict.fromkeys(origin for origin, _ in matrices))
+    """One instance from a network's document and matrices, each with the name of its file."""
+    given, requirements = split_options(options)
+    settings = {**DEFAULTS, **split_options(document.defaults)[0], **given}
+    notices = list(document.notices)
+    rescaled = settings["normalize"] or "normalization" in requirements
+    document, matrices = in_one_unit(origin, document, matrices, settings, rescaled, notices)
+    network = build_network(origin, document, settings, notices)
+    network, settings["keep"] = pinned(network, settings["keep"])
+    settings["column"] = [list(pair) for pair in settings["column"]]
+    traffic = build_traffic(network, matrices, notices)
     instance = Instance(
-        network,
-        build_traffic(network, matrices),
-        notices=tuple(notices),
-        settings=settings,
-        **{key: value for key, value in options.items() if key not in _SETTINGS},
+        network, traffic, notices=tuple(dict.fromkeys(notices)), settings=settings, **requirements
     )
     if settings["skip_unreachable"]:
         instance = _without_unreachable(instance)
@@ -85,24 +88,21 @@ def assemble(
 
 def normalized(instance: Instance) -> Instance:
     """Scale traffic so that the busiest matrix fills the full network's busiest link exactly."""
-    full = evaluate(instance.replace(retention=None, normalization=1.0))
-    peak = float(full.utilization.max(initial=0))
-    return instance.replace(normalization=1 / peak) if peak else instance
+    from greenpy._solving.evaluation import evaluate
 
-
-def _keeping(network: Network, keep: Sequence[tuple[str, str]]) -> Network:
-    min_active = network.min_active.copy()
-    names = np.array(network.routers, dtype=object)
-    source, target = names[network.source], names[network.target]
-    for one, other in keep:
-        links = ((source == one) & (target == other)) | ((source == other) & (target == one))
-        if not links.any():
-            raise InputError(f"--keep {one},{other}: no link joins these routers.")
-        min_active[links] = network.connections[links]
-    return network.replace(min_active=min_active) if keep else network
+    plain = instance.replace(
+        retention=None, normalization=1.0, survive=None, failure_utilization=None
+    )
+    if peak := float(evaluate(plain).utilization.max(initial=0)):
+        return instance.replace(normalization=1 / peak)
+    notice = "--normalize has no effect, since no link carries traffic."
+    return instance.replace(notices=(*instance.notices, notice))
 
 
 def _without_unreachable(instance: Instance) -> Instance:
+    from greenpy._solving.violations import name_demands
+    from greenpy._structure.reachability import reachable
+
     network, traffic = instance.network, instance.traffic
     if traffic is None:
         return instance
@@ -110,4 +110,6 @@ def _without_unreachable(instance: Instance) -> Instance:
     if found.all():
         return instance
     notice = f"Left out, for want of a path: {name_demands(instance, np.flatnonzero(~found))}."
-    return instance.replace(traffic=traffic._only(found), notices=(*instance.notices, notice))
+    return instance.replace(
+        traffic=traffic._only(found), notices=(*instance.notices, Caution(notice))
+    )

@@ -1,0 +1,1 @@
+"""Tables of links, traffic and routers, from text files and workbooks."""

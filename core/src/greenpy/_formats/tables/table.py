@@ -1,0 +1,249 @@
+"""Finding the table among the rows of a sheet or a text file."""
+
+import re
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple
+
+from greenpy._errors import InputError, did_you_mean
+from greenpy._formats.tables.headers import candidates, understand
+from greenpy._formats.text import shown
+from greenpy._loading.document import ReadOptions, located
+from greenpy._loading.limits import check_limit
+from greenpy._loading.names import folded
+from greenpy._text import some
+
+Row = tuple[int, list[str]]
+"""The number of a line or a sheet's row, and its cells without surrounding spaces."""
+
+LOOK_AHEAD = 60
+TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt)\b.{0,20}", re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+]?[.,]?\d.*|[-\u2013\u2014]?", re.DOTALL)
+
+
+class Sheet(NamedTuple):
+    """Where rows come from: a workbook's sheet, which has a name, or text with a separator."""
+
+    path: Path
+    name: str = ""
+    separator: str = ""
+
+    def place(self, line: int, column: int | None = None) -> str:
+        if not self.name:
+            return f"line {line}" + ("" if column is None else f", column {column + 1}")
+        if column is None:
+            return f"sheet {self.name}, row {line}"
+        from openpyxl.utils import get_column_letter
+
+        return f"sheet {self.name}, cell {get_column_letter(column + 1)}{line}"
+
+    def where(self, line: int, column: int | None = None) -> str:
+        return located(self.path, self.place(line, column))
+
+    def __str__(self) -> str:
+        return located(self.path, self.name and f"sheet {self.name}")
+
+
+class Layout(NamedTuple):
+    """Which row is the header. A square table has its routers' names in column ``corner``."""
+
+    row: int
+    corner: int | None = None
+
+
+@dataclass
+class Table:
+    """Cells by column. ``keys`` has the columns that could stand for each key."""
+
+    sheet: Sheet
+    options: ReadOptions
+    header_line: int
+    headers: list[str]
+    corner: int | None
+    keys: dict[str, list[int]]
+    columns: list[list[str]]
+    lines: Sequence[int]
+
+    def where(self, row: int | None, column: int | None = None) -> str:
+        return self.sheet.where(self.header_line if row is None else self.lines[row], column)
+
+    def title(self, column: int) -> str:
+        return shown(self.headers[column]) if self.headers[column] else f"column {column + 1}"
+
+    def find(self, key: str, *others: str) -> int | None:
+        """The column for a key, or else for the first of the other keys that has one."""
+        wanted = [header for each, header in self.options.column if each == key]
+        if wanted and all(wanted) and key not in ("source", "target"):
+            chosen = [
+                candidates([header], [(key, each)]) for header in self.headers for each in wanted
+            ]
+            if not any(key in found for found in chosen) or key not in self.keys:
+                raise InputError(
+                    f"{self.where(None)}: there is no column {shown(wanted[-1])} for --column {key}."
+                    f"{did_you_mean(wanted[-1], self.headers)} The columns: {self.listed()}."
+                )
+        columns = next((self.keys[each] for each in (key, *others) if each in self.keys), [])
+        if len(columns) > 1:
+            raise InputError(
+                f"{self.where(None)}: both {self.title(columns[0])} and {self.title(columns[1])} "
+                f"could be the {key}. Remove one, or choose with --column {key}=HEADER."
+            )
+        return columns[0] if columns else None
+
+    def listed(self) -> str:
+        return some([shown(header) for header in self.headers if header], 12)
+
+    def names(self, column: int, what: str = "router") -> list[str]:
+        cells = self.columns[column]
+        if "" in cells:
+            where = self.where(cells.index(""), column)
+            raise InputError(f"{where}: the {what} is missing. Fill it in, or remove the row.")
+        return cells
+
+    def unused(self, used: Iterable[int | None]) -> list[int]:
+        taken = set(used)
+        return [at for at, cells in enumerate(self.columns) if at not in taken and any(cells)]
+
+    def is_numeric(self, column: int) -> bool:
+        filled = [cell for cell in self.columns[column] if cell]
+        numbers = sum(bool(re.fullmatch(r"[-+]?[\d., ]+([eE][-+]?\d+)?", cell)) for cell in filled)
+        return 2 * numbers > len(filled)
+
+    def on_ignored(self, columns: Sequence[int]) -> list[str]:
+        titles = some([self.title(column) for column in columns], 8)
+        return [f"{self.sheet}: not used: {titles}. See --column."] if columns else []
+
+
+def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout | None:
+    """The first row that is a header. Whatever is above it is a title."""
+    for at, (_, cells) in enumerate(rows):
+        keys = candidates(cells, options.column).keys()
+        corner = _corner(cells, rows[at + 1 :])
+        if corner is not None:
+            return Layout(at, corner)
+        if keys >= {"source", "target"} or (
+            keys & {"router", "label", "id"} and keys >= {"longitude", "latitude"}
+        ):
+            return Layout(at)
+    return None
+
+
+def _corner(header: Sequence[str], below: Sequence[Row]) -> int | None:
+    """In a square table, the column whose names are also the headers to its right."""
+    if not below:
+        return None
+    first = below[0][1]
+    for corner in range(min(3, len(header) - 2, len(first))):
+        across = [cell for cell in header[corner + 1 :] if cell]
+        values = first[corner + 1 :]
+        words = sum(not _NUMERIC.fullmatch(cell) for cell in values)
+        if len(across) < 2 or not first[corner] or 2 * words > len(values):
+            continue
+        names = set(map(folded, across))
+        down = [folded(cells[corner]) for _, cells in below if len(cells) > corner]
+        if 2 * sum(name in names for name in down) >= len(down):
+            return corner
+    return None
+
+
+def no_header(sheet: Sheet, rows: Sequence[Row]) -> InputError:
+    if not rows:
+        return InputError(f"{sheet} is empty. Export or save it again.")
+    line, cells = max(rows, key=lambda row: sum(map(bool, row[1])))
+    keys = candidates(cells, ())
+    missing = [key for key in ("source", "target") if key not in keys] or ["source", "target"]
+    return InputError(
+        f"{sheet.where(line)}: found no column for the {' or the '.join(missing)} among "
+        f"{some([shown(cell) for cell in cells if cell], 8)}. Add a header row, or name the "
+        f"columns with {' '.join(f'--column {key}=HEADER' for key in missing)}."
+    )
+
+
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """The rows that are neither blank nor a comment."""
+    for row in rows:
+        cells = row[1]
+        if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+            yield row
+
+
+def read_table(
+    sheet: Sheet, rows: Iterable[Row], options: ReadOptions, notices: list[str]
+) -> Table | InputError:
+    """The table or, if there is none, the error that says why."""
+    rest = filled(rows)
+    top = list(islice(rest, LOOK_AHEAD))
+    layout = find_layout(top, options)
+    if layout is None:
+        return no_header(sheet, top)
+    line, header = top[layout.row]
+    body = top[layout.row + 1 :]
+    keys = candidates(header[: layout.corner], options.column)
+    ends = [keys[key][0] for key in ("source", "target") if key in keys and layout.corner is None]
+    headers = header[: max(at for at, cell in enumerate(header) if cell) + 1]
+    if body and ends and _holds_units(body[0][1], ends):
+        units_line, units = body.pop(0)
+        for at, unit in enumerate(units[: len(headers)]):
+            headers[at] += f" ({unit})" if understand(f"({unit})").factor else ""
+        notices.append(f"{sheet.where(units_line)} is read as a row of units.")
+    cells, lines = _cells(sheet, header, len(headers), chain(body, rest), ends, notices)
+    columns = [cells[at :: len(headers)] for at in range(len(headers))]
+    return Table(sheet, options, line, headers, layout.corner, keys, columns, lines)
+
+
+def _holds_units(cells: list[str], ends: Sequence[int]) -> bool:
+    return not any(re.search(r"\d", cell) for cell in cells) and (
+        all(at >= len(cells) or not cells[at].strip("-()[]") for at in ends)
+        or any(
+            len(cell) > 2 and understand(f"({cell})").factor
+            for at, cell in enumerate(cells)
+            if at not in ends
+        )
+    )
+
+
+def _cells(
+    sheet: Sheet,
+    header: list[str],
+    width: int,
+    rows: Iterable[Row],
+    ends: Sequence[int],
+    notices: list[str],
+) -> tuple[list[str], Sequence[int]]:
+    """All cells below the header, row after row, and the line of each row."""
+    flat: list[str] = []
+    lines, shortest, cut = array("q"), width, False
+    for line, cells in rows:
+        if cells == header:
+            continue
+        length = len(cells)
+        if length != width:
+            _check_surplus(sheet, line, cells, width, len(header))
+            cells = cells[:width] + [""] * (width - length)
+        if ends and not (cells[ends[0]] and cells[ends[1]]) and any(map(TOTAL.fullmatch, cells)):
+            notices.append(f"{sheet.where(line)} is skipped as a row of totals.")
+            continue
+        cut, shortest = length < shortest and bool(lines), min(shortest, length)
+        flat += cells
+        lines.append(line)
+        if len(lines) % 4096 == 0:
+            check_limit(sheet, len(flat) // 4, "traffic values")
+    if cut and sheet.separator:
+        raise InputError(
+            f"{sheet.where(lines[-1])}: the last row has {shortest} of {width} cells, so the file "
+            "may be cut short. Complete or remove the row."
+        )
+    return flat, lines
+
+
+def _check_surplus(sheet: Sheet, line: int, cells: list[str], width: int, room: int) -> None:
+    """Remarks may stand beside a table, but a stray number means that a cell was split."""
+    for at in range(width, len(cells)) if sheet.separator else ():
+        if cells[at] and (at >= room or cells[at][0].isdigit()):
+            raise InputError(
+                f"{sheet.where(line, at)}: {shown(cells[at])} is under no header. Add one, or put "
+                f"quotes around a name or number that holds a {sheet.separator!r}."
+            )

@@ -1,0 +1,52 @@
+"""The times in the labels of matrices."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+_STAMP = re.compile(
+    r"(?<!\d)((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)[-_T ]?(\d\d)[-_:.h]?(\d\d)(?:[-_:.]?(\d\d))?(?!\d)"
+)
+_CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?")
+
+
+def written(time: datetime) -> str:
+    """Such as ``2005-01-12T00:15``."""
+    return time.isoformat(timespec="seconds" if time.second else "minutes")
+
+
+def _moment(text: str) -> datetime | None:
+    try:
+        if re.match(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)", text):
+            return datetime.fromisoformat(text)
+        if found := _STAMP.search(text):
+            year, month, day, hour, minute, second = (int(part or 0) for part in found.groups())
+            return datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        pass
+    return None
+
+
+def time_label(text: str) -> str:
+    """The date and time that the text holds, such as a file's name, or else the text."""
+    time = _moment(text)
+    return text if time is None else written(time)
+
+
+def _seconds(label: str) -> float | None:
+    if found := _CLOCK.fullmatch(label):
+        hour, minute, second = (int(part or 0) for part in found.groups())
+        return 3600 * hour + 60 * minute + second
+    time = _moment(label)
+    return None if time is None else time.replace(tzinfo=time.tzinfo or UTC).timestamp()
+
+
+def is_time(label: str) -> bool:
+    return _seconds(label) is not None
+
+
+def time_order(labels: Sequence[str]) -> list[int]:
+    """The positions of the labels by time or, unless all are times, as they come."""
+    times = [time for time in map(_seconds, labels) if time is not None]
+    order = range(len(labels))
+    return sorted(order, key=times.__getitem__) if len(times) == len(labels) else list(order)
