@@ -1,0 +1,162 @@
+"""One run, from a parcel of files to the measured part of its row."""
+
+import dataclasses
+import math
+import platform
+import zlib
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+import greenpy
+from greenpy._bench.job import Job, Parcel
+from greenpy._loading.load import normalized
+from greenpy._model.instance import Instance
+from greenpy._model.solution import Solution
+from greenpy._plugins.offers import Algorithm
+from greenpy._plugins.registry import registry
+
+_LIBRARIES = ("numpy", "numba", "scipy", "networkx", "pyscipopt", "ortools", "distributed")
+_LIMITS = ("time_limit", "seed", "threads")
+_MOST_COMPILING = 0.1
+
+
+class Loader:
+    """Unpacks and loads parcels. It keeps the last, since runs come network by network."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._loaded: tuple[Any, Instance] | None = None
+
+    def load(self, job: Job) -> Instance:
+        """The instance with all its matrices, as the files give them."""
+        options = dict(job.settings)
+        retention, duplex = options.pop("retention"), options.pop("mode") == "duplex"
+        for name in (*_LIMITS, "normalize"):
+            del options[name]
+        identity = (job.parcel.digest, duplex, options)
+        if self._loaded is None or self._loaded[0] != identity:
+            self._loaded = identity, self._unpacked(job.parcel, duplex=duplex, **options)
+        return self._loaded[1].replace(retention=retention)
+
+    def _unpacked(self, parcel: Parcel, **options: Any) -> Instance:
+        files = [self.folder / name for name, _ in parcel.files]
+        try:
+            for file, (_, content) in zip(files, parcel.files, strict=True):
+                file.write_bytes(zlib.decompress(content))
+            instance = greenpy.load(*files, **options)
+        finally:
+            for file in files:
+                file.unlink(missing_ok=True)
+        # The paper gives both directions of a duplex link one metric.
+        return instance.replace(network=instance.network.replace(reverse_metric=None))
+
+
+def measure(job: Job, whole: Instance, announce: Callable[[str], None]) -> dict[str, Any]:
+    """Solve, then route every matrix over the plan. ``announce`` hears when the clock runs."""
+    views = _views(job, whole)
+    if len(job.planned) > 1:
+        instance = _carrying(whole, job.planned).replace(normalization=views[0].normalization)
+    else:
+        instance = views[job.planned[0]] if job.planned else whole.replace(traffic=None)
+    solution = _solved_warm(instance, job, announce)
+    peaks, worst = None, solution.max_utilization
+    if solution.plan is not None:
+        peaks = [greenpy.evaluate(view, solution.plan).max_utilization for view in views]
+        if peaks and not job.planned and None not in peaks:
+            worst = max(peak for peak in peaks if peak is not None)
+    ecmp = solution.ecmp_evaluation
+    fields = {
+        "status": solution.status,
+        "active": solution.active,
+        "lower_bound": solution.lower_bound,
+        "seconds": round(solution.seconds, 6),
+        "stopped": solution.stopped,
+        "overran": solution.overran,
+        "max_utilization": worst,
+        "ecmp_utilization": None if ecmp is None else ecmp.max_utilization,
+        "utilization": peaks,
+        "warnings": solution.warnings,
+        "statistics": solution.statistics,
+        "plan": solution.plan,
+    }
+    if solution.overran and solution.plan is None:
+        fields |= {"status": "timeout", "error": "It ignored its time limit, and had no plan."}
+    elif solution.plan is not None and solution.status == "unknown":
+        # An invalid plan must not count among the savings.
+        fields |= {"status": "error", "active": None, "error": " ".join(solution.warnings)}
+    return _plain(fields)
+
+
+def _views(job: Job, whole: Instance) -> list[Instance]:
+    """An instance for each matrix. Those that are planned for together share one factor."""
+    matrices = 0 if whole.traffic is None else whole.traffic.matrix_count
+    views = [_carrying(whole, (position,)) for position in range(matrices)]
+    if not job.settings["normalize"]:
+        return views
+    if len(job.planned) > 1:
+        factor = normalized(_carrying(whole, job.planned)).normalization
+        return [view.replace(normalization=factor) for view in views]
+    return [normalized(view) for view in views]
+
+
+def _carrying(whole: Instance, positions: tuple[int, ...]) -> Instance:
+    assert whole.traffic is not None
+    return whole.replace(traffic=whole.traffic.select(positions))
+
+
+def _solved_warm(instance: Instance, job: Job, announce: Callable[[str], None]) -> Solution:
+    """Solve a second time if the first was spent compiling what no ``prepare`` had."""
+    algorithm = registry().find(Algorithm, job.algorithm)
+    run = algorithm._load(algorithm.run)
+    compiling: list[float] = []
+
+    def on_the_clock(*arguments: Any) -> Any:
+        announce("solving")
+        with event.install_timer("numba:compiler_lock", compiling.append):
+            answer = run(*arguments)
+        announce("checking")
+        return answer
+
+    def solved() -> Solution:
+        return greenpy.solve(
+            instance,
+            dataclasses.replace(algorithm, run=on_the_clock),
+            options=job.options,
+            **{name: job.settings[name] for name in _LIMITS},
+        )
+
+    first = solved()
+    cold = sum(compiling) > _MOST_COMPILING * first.seconds
+    return solved() if cold and not first.overran else first
+
+
+@cache
+def versions(algorithm: str) -> dict[str, str]:
+    """Of what is installed where the run takes place."""
+    found = {"greenpy": greenpy.__version__, "python": platform.python_version()}
+    entry = registry().entries[Algorithm][algorithm]
+    if entry.version is not None:
+        found[entry.owner] = entry.version
+    for library in _LIBRARIES:
+        for installed in metadata.distributions(name=library):
+            found.setdefault(library, installed.version)
+    return found
+
+
+def _plain(value: Any) -> Any:
+    """The value as strict JSON can hold it, whatever a plugin put in its statistics."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value if value is None or type(value) in (bool, int) else str(value)
