@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from greenpy._errors import GreenpyError, InputError, PluginError, UnsupportedError
+    from greenpy._example import example_instance
     from greenpy._jit import kernel
     from greenpy._loading.document import Document, Link, Matrix, ReadOptions
     from greenpy._loading.load import load
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from greenpy._model.network import Arcs, Network
     from greenpy._model.solution import Solution
     from greenpy._model.traffic import Traffic
+    from greenpy._plans.reading import load_plan
     from greenpy._plugins.hooks import hookimpl
     from greenpy._plugins.offers import Algorithm, Evaluator, Format, Option, Supports
     from greenpy._plugins.registry import algorithms, evaluators, formats, register, unregister
@@ -54,10 +56,12 @@ __all__ = [
     "algorithms",
     "evaluate",
     "evaluators",
+    "example_instance",
     "formats",
     "hookimpl",
     "kernel",
     "load",
+    "load_plan",
     "register",
     "solve",
     "solve_blocks",
@@ -68,6 +72,7 @@ __all__ = [
 # Names load on first use, so that `greenpy --help` and a plugin's description stay quick.
 _HOMES = {
     "_errors": ["GreenpyError", "InputError", "PluginError", "UnsupportedError"],
+    "_example": ["example_instance"],
     "_jit": ["kernel"],
     "_loading.document": ["Document", "Link", "Matrix", "ReadOptions"],
     "_loading.load": ["load"],
@@ -75,6 +80,7 @@ _HOMES = {
     "_model.network": ["Arcs", "Network"],
     "_model.solution": ["Solution"],
     "_model.traffic": ["Traffic"],
+    "_plans.reading": ["load_plan"],
     "_plugins.hooks": ["hookimpl"],
     "_plugins.offers": ["Algorithm", "Evaluator", "Format", "Option", "Supports"],
     "_plugins.registry": ["algorithms", "evaluators", "formats", "register", "unregister"],

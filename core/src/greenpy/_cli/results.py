@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from greenpy._cli import terminal
-from greenpy._cli.input_options import load_instance
+from greenpy._cli.input_options import load_instance, show_notices
 from greenpy._errors import InputError
 from greenpy._files import check_output
 
@@ -57,8 +57,7 @@ def instance_from(files: Sequence[str], options: Mapping[str, Any]) -> "Instance
     from greenpy._example import example_instance
 
     instance = example_instance(**options)
-    for notice in instance.notices:
-        terminal.notice(notice)
+    show_notices(instance.notices)
     return instance
 
 

@@ -14,7 +14,7 @@ from greenpy._model.instance import Instance
 
 
 def example_instance(**options: Any) -> Instance:
-    """The example, with the options of `greenpy.load`."""
+    """The backbone of ``greenpy solve --example``, with the options of `greenpy.load`."""
     routers, links, traffic = map(_rows, ("routers", "links", "traffic"))
     names = [row[0] for row in routers]
     demands = [
@@ -29,11 +29,12 @@ def example_instance(**options: Any) -> Instance:
             Link(source, target, float(capacity[:-1]) * 1e9, int(metric), connections=int(count))
             for source, target, metric, capacity, count in links
         ],
-        matrices=[Matrix(*zip(*demands, strict=True), label="night", unit="bit/s")],
         coordinates={name: (float(x), float(y)) for name, x, y in routers},
         unit="bit/s",
+        name="Example backbone",
     )
-    return assemble([("example", document)], "Example backbone", options)
+    night = Matrix(*zip(*demands, strict=True), label="night", unit="bit/s")
+    return assemble("The example", document, [("The example", night)], options)
 
 
 def _rows(name: str) -> list[list[str]]:

@@ -114,7 +114,7 @@ def link_properties(network: Network, link: int) -> dict[str, Any]:
 
 
 def ports_to_shut(network: Network, link: int, active: int) -> Ports:
-    """The last members of the bundle. None are named unless it is known which connection is which."""
+    """The last members of the bundle, if it is known which connection is which."""
     ports = network.ports[link]
     return ports[active:] if active == 0 or len(ports) == network.connections[link] else ()
 

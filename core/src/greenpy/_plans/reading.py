@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import logging
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
@@ -15,6 +16,7 @@ import numpy as np
 from greenpy._errors import InputError
 from greenpy._files import StrPath
 from greenpy._model.arrays import Ints, frozen
+from greenpy._model.instance import Instance
 from greenpy._model.network import Network
 from greenpy._plans.plan_file import FORMAT, VERSION, link_properties
 from greenpy._text import count, some
@@ -109,6 +111,19 @@ def _same_properties(network: Network, link: int, saved: Mapping[str, Any]) -> b
     )
 
 
+def load_plan(path: StrPath, instance: Instance) -> Ints:
+    """The active connections of each link, from a plan's JSON or CSV file, for `evaluate`.
+
+    A plan for another network is refused. The traffic and the requirements stay the instance's.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError("load_plan takes a path and an Instance, as greenpy.load returns it.")
+    saved = read_plan(path)
+    for difference in saved.differences(instance.network):
+        logging.getLogger("greenpy").warning(difference)
+    return saved.counts_for(instance.network)
+
+
 def read_plan(path: StrPath) -> SavedPlan:
     """A plan from its JSON file, or from its CSV."""
     try:
@@ -133,7 +148,7 @@ def _from_json(origin: str, text: str) -> SavedPlan:
         raise InputError(f"{origin}{line}: this is not valid JSON. {_CURE}") from error
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f'{origin} is no plan: it lacks "format": "{FORMAT}". {_CURE}')
-    version = content.get("version")
+    version = content.get("version", 0)
     if not _is_count(version) or version < 1:
         raise InputError(f'{origin}: "version" must be a whole number of at least 1. {_CURE}')
     if version > VERSION:

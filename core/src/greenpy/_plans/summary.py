@@ -52,7 +52,7 @@ def summarize_evaluation(
     verdict = "carries the traffic" if evaluation.fits else "does NOT hold"
     headline = (
         f"{'The full network' if full else 'The plan'} {verdict} under "
-        f"{evaluation.instance.routing}: {plan.sum():,} of {network.installed:,} connections active."
+        f"{evaluation.instance.routing}: {plan.sum():,} of {network.installed:,} active."
     )
     facts = [*_load_facts(evaluation), *_failure_facts(evaluation), *_cut_off(evaluation)]
     facts += _power_facts(network, plan, power)

@@ -1,0 +1,30 @@
+"""What this plugin offers. greenpy imports this on every run, so the work lives elsewhere."""
+
+from greenpy import Algorithm, Evaluator, Option, Supports, hookimpl
+
+
+@hookimpl
+def greenpy_algorithms() -> list[Algorithm]:
+    return [
+        Algorithm(
+            "least-loaded",
+            "Sleep the least-loaded link while the traffic still fits",
+            "greenpy_example.least_loaded:run",
+            options=[Option("passes", 2, "How often to try each link", minimum=1)],
+            supports=Supports(
+                routings=None, several_matrices=True, max_utilization=True, keep_connected=True
+            ),
+        )
+    ]
+
+
+@hookimpl
+def greenpy_evaluators() -> list[Evaluator]:
+    return [
+        Evaluator(
+            "fewest-hops",
+            "The path with the fewest links, whatever their metrics",
+            "greenpy_example.fewest_hops:route",
+            splits_into_blocks=True,
+        )
+    ]

@@ -1,0 +1,31 @@
+import networkx as nx
+
+import greenpy
+from greenpy.testing import check_algorithm, check_evaluator
+
+
+def triangle(**options):
+    """The way round by b is shorter by metric, but has more hops."""
+    graph = nx.Graph()
+    graph.add_edge("a", "b", capacity=20, metric=1, connections=2)
+    graph.add_edge("a", "c", capacity=20, metric=5, connections=2)
+    graph.add_edge("b", "c", capacity=20, metric=1, connections=2)
+    return greenpy.Instance.from_networkx(graph, {("a", "c"): 6}, **options)
+
+
+def test_the_algorithm_passes_the_standard_checks():
+    check_algorithm("least-loaded")
+
+
+def test_the_routing_passes_the_standard_checks():
+    check_evaluator("fewest-hops")
+
+
+def test_fewest_hops_ignores_metrics():
+    evaluation = greenpy.evaluate(triangle(routing="fewest-hops"))
+    assert evaluation.utilization.tolist() == [0, 0.3, 0]
+
+
+def test_idle_links_and_spare_connections_sleep():
+    assert greenpy.solve(triangle(routing="fewest-hops"), "least-loaded").plan.tolist() == [0, 1, 0]
+    assert greenpy.solve(triangle(routing="spr"), "least-loaded").plan.tolist() == [1, 0, 1]
