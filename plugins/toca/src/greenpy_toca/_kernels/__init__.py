@@ -1,0 +1,1 @@
+"""The compiled parts: shortest paths for pricing, and the search for violated cuts."""

@@ -1,0 +1,108 @@
+"""``toca`` and ``toca-plus``: solve the LP, then round at once or one link at a time.
+
+Every plan here is read off an explicit flow, so it is valid however noisy the LP was.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from greenpy import Context, Instance, Network, Result
+from greenpy_toca._flow_lp import Flow, FlowLP, Stalled, Unfinished
+from greenpy_toca._kernels.arrays import Floats
+from greenpy_toca._problem import PLAN_TOLERANCE, TOLERANCE, Problem, retained_share
+from greenpy_toca._verify import remember
+
+
+def prepare(instance: Instance) -> None:
+    retained_share(instance)
+    _compile()
+
+
+@cache
+def _compile() -> None:
+    toca(Instance(Network("ab", [0], [1], 1.0), retention=0.5), Context())
+
+
+def toca(instance: Instance, context: Context) -> Result:
+    return _round(instance, context, link_by_link=False)
+
+
+def toca_plus(instance: Instance, context: Context) -> Result:
+    return _round(instance, context, link_by_link=True)
+
+
+def _round(instance: Instance, context: Context, link_by_link: bool) -> Result:
+    if not instance.network.link_count:
+        return Result([], 0)
+    problem = Problem(instance)
+
+    def offer(flow: Flow) -> None:
+        plan = problem.plan_for(problem.usage(flow))
+        better = context.best_plan is None or plan.sum() < context.best_plan.sum()
+        if better and (plan <= instance.network.connections).all():
+            remember(instance.network, problem.detours(flow))
+            context.report(plan)
+
+    offer(problem.direct_flow())
+    lp = problem.relaxation(context.should_stop)
+    statistics: dict[str, Any] = {"lp_value": None}
+    try:
+        while lp.advance():
+            context.report(lower_bound=lower_bound(lp))
+        statistics["lp_value"] = round(lp.value, 9)
+        context.report(lower_bound=lower_bound(lp))
+        offer(lp.flow())
+        for flow in dive(problem, lp) if link_by_link else ():
+            offer(flow)
+    except Stalled:
+        statistics["numerical_trouble"] = True
+    except Unfinished:
+        pass
+    statistics |= {"lp_solves": lp.solves, "paths": lp.route_count}
+    return Result(context.best_plan, context.lower_bound, statistics=statistics)
+
+
+def lower_bound(lp: FlowLP) -> float:
+    """The LP's value if its prices confirm that, else the Lagrangian bound that they give."""
+    gain = 1 - lp.prices
+    bound = lp.routing_cost + float(gain @ np.where(gain > 0, lp.lower, lp.upper))
+    if lp.value - bound <= 0.1 * TOLERANCE * lp.value:
+        bound = round(lp.value, 9)
+    # A plan may overload by the tolerance, so so small an excess proves no further connection.
+    whole = max(0.0, float(np.floor(bound)))
+    return whole if bound <= whole * (1 + 2 * TOLERANCE) else bound
+
+
+def dive(problem: Problem, lp: FlowLP) -> Iterator[Flow]:
+    """Round a solved LP as ``toca-plus`` does, yielding the flow after each step.
+
+    Each link is held between the counts just below and above its value. Then the link that is
+    closest below its upper count is fixed there, and its spare room draws load from the others.
+    """
+    usage = problem.usage(lp.flow())
+    ceiling = problem.plan_for(np.maximum(usage, lp.lower))
+    lower = np.minimum(_floor(problem, np.maximum(usage, lp.lower)), ceiling)
+    upper = ceiling.astype(float)
+    while True:
+        fractional = (usage > lower * (1 + PLAN_TOLERANCE)) & (lower < ceiling)
+        fractional &= usage < ceiling * (1 - PLAN_TOLERANCE)
+        if not fractional.any():
+            return
+        # Rounded, so that equal gaps go by the order of the links and not by noise.
+        link = np.where(fractional, np.round(ceiling - usage, 7), np.inf).argmin()
+        lower[link] = ceiling[link]
+        # What was rounded down within the tolerance must still fit, or the LP has no solution.
+        upper = np.where(usage > upper + 1e-10, usage, upper)
+        lp.set_bounds(lower, upper)
+        lp.optimize()
+        flow = lp.flow()
+        usage = problem.usage(flow)
+        yield flow
+
+
+def _floor(problem: Problem, values: Floats) -> Floats:
+    counts = np.floor(values * (1 + PLAN_TOLERANCE)).astype(np.int64)
+    return problem.allowed_below(counts).astype(float)
