@@ -1,5 +1,7 @@
 """Shortest-path network design: the fewest connections that carry given traffic."""
 
+from dataclasses import replace
+
 from greenpy import Algorithm, Supports, hookimpl
 
 __all__: list[str] = []
@@ -16,14 +18,25 @@ _EVERYTHING = Supports(
 
 @hookimpl
 def greenpy_algorithms() -> list[Algorithm]:
-    run = "greenpy_spnd._generic:run"
     return [
-        Algorithm("spnd", "Exact search over which links stay up", run, supports=_EVERYTHING),
-        Algorithm("spnd-local", "Simulated annealing, for any routing", run, supports=_EVERYTHING),
+        Algorithm(
+            "spnd",
+            "Exact search over which links stay up",
+            "greenpy_spnd._exact:run",
+            supports=replace(_EVERYTHING, routings=("spr", "ecmp")),
+            prepare="greenpy_spnd._exact:prepare",
+        ),
+        Algorithm(
+            "spnd-local",
+            "Simulated annealing, for any routing",
+            "greenpy_spnd._local:run",
+            supports=_EVERYTHING,
+            prepare="greenpy_spnd._local:prepare",
+        ),
         Algorithm(
             "spnd-fixed",
             "Keep the full network's routes",
-            "greenpy_spnd._generic:fixed",
+            "greenpy_spnd._fixed:run",
             supports=_EVERYTHING,
         ),
     ]

@@ -1,0 +1,119 @@
+"""Random changes to the set of links that are up."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from greenpy_spnd._annealing.heap import inlined, inner
+from greenpy_spnd._annealing.live_routes import LiveRoutes
+from greenpy_spnd._graph import Bools, Graph, Indices
+
+
+class Move(NamedTuple):
+    up: Bools  # After the move.
+    random: NDArray[np.uint64]
+    path: Indices
+    seen: Bools
+    queue: Indices
+
+
+def new_move(graph: Graph, seed: int) -> Move:
+    size = len(graph.routers)
+    return Move(
+        up=np.zeros(len(graph.links), np.bool_),
+        random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+        path=np.zeros(size + 1, np.uint32),
+        seen=np.zeros(size, np.bool_),
+        queue=np.zeros(size, np.uint32),
+    )
+
+
+@inlined
+def uniform(move: Move) -> float:
+    """A linear congruential generator: numba's own belongs to a thread, not to a run."""
+    move.random[0] = move.random[0] * np.uint64(6364136223846793005) + np.uint64(1)
+    return (move.random[0] >> np.uint64(11)) / 2.0**53
+
+
+@inlined
+def _below(move: Move, count: int) -> int:
+    return int(uniform(move) * count)
+
+
+@inner
+def propose(graph: Graph, routes: LiveRoutes, move: Move) -> None:
+    """Drop a link, add one, or add one in place of others on the route that it bypasses."""
+    for link in range(len(move.up)):
+        move.up[link] = routes.up[link]
+    position = _below(move, len(graph.arcs))
+    arc, chance = graph.arcs[position], uniform(move)
+    both_ways = not graph.duplex and uniform(move) < 0.3
+    if routes.up[arc.link]:
+        if graph.duplex or chance < 0.7:
+            _set(graph, move, position, False, both_ways)
+        else:
+            _reverse_cycle(graph, routes, move, position)
+        return
+    if chance > 0.15:
+        length = _trace(graph, routes, move, arc.tail, arc.head)
+        for _ in range(0 if length == 0 else 1 if chance < 0.85 else 2):
+            # The ends of the route are where a new link most often makes another needless.
+            end = (length - 1) * _below(move, 2)
+            step = end if uniform(move) < 0.5 else _below(move, length)
+            _set(graph, move, move.path[step], False, both_ways)
+    _set(graph, move, position, True, both_ways)
+
+
+@inlined
+def _set(graph: Graph, move: Move, position: int, up: bool, both_ways: bool) -> None:
+    arc = graph.arcs[position]
+    move.up[arc.link] = up or graph.links[arc.link].pinned
+    if both_ways and arc.back >= 0:
+        back = graph.arcs[arc.back].link
+        move.up[back] = up or graph.links[back].pinned
+
+
+@inlined
+def _trace(graph: Graph, routes: LiveRoutes, move: Move, source: int, target: int) -> int:
+    """Write a route to ``move.path``, and return its length; 0 if none is known."""
+    length, route = 0, routes.table[target, source]
+    while route.ways:
+        move.path[length] = route.first_hop
+        length += 1
+        route = routes.table[target, graph.arcs[route.first_hop].head]
+    return length
+
+
+@inlined
+def _reverse_cycle(graph: Graph, routes: LiveRoutes, move: Move, position: int) -> None:
+    """Turn round the one-way arcs of a cycle, which keeps its routers connected."""
+    length = _trace(graph, routes, move, graph.arcs[position].head, graph.arcs[position].tail)
+    move.path[length] = position
+    for step in move.path[: length + 1]:
+        back = graph.arcs[step].back
+        if back >= 0 and not routes.up[graph.arcs[back].link]:
+            _set(graph, move, np.int64(step), False, False)
+            _set(graph, move, np.int64(back), True, False)
+
+
+@inner
+def separates_terminals(graph: Graph, move: Move, position: int) -> bool:
+    """Whether, without this arc, its tail cannot reach its head though a plan needs that."""
+    origin, goal = graph.arcs[position].tail, graph.arcs[position].head
+    if graph.routers[origin].group != graph.routers[goal].group:
+        return False
+    move.queue[0], move.seen[origin] = origin, True
+    done, reached = 0, 1
+    while done < reached and not move.seen[goal]:
+        router = graph.routers[move.queue[done]]
+        done += 1
+        for slot in range(router.out_first, router.out_end):
+            arc = graph.arcs[slot]
+            if move.up[arc.link] and not move.seen[arc.head]:
+                move.queue[reached], move.seen[arc.head] = arc.head, True
+                reached += 1
+    separated = not move.seen[goal]
+    for router_seen in move.queue[:reached]:
+        move.seen[router_seen] = False
+    return separated

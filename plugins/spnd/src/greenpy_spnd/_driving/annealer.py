@@ -1,0 +1,87 @@
+"""One annealing chain of one block, cooled again and again, each time more slowly."""
+
+import math
+import os
+
+import numpy as np
+
+from greenpy_spnd._annealing.chain import anneal, new_chain
+from greenpy_spnd._annealing.live_routes import new_live_routes
+from greenpy_spnd._annealing.moves import new_move
+from greenpy_spnd._driving.record import Record
+from greenpy_spnd._graph import Graph
+from greenpy_spnd._sizing import Sizer
+
+_HOT, _COLD = float(os.environ.get("HOT", 0.6)), float(os.environ.get("COLD", 0.1))
+_FIRST_MOVES_PER_LINK = 8
+_PATIENCE = 4  # Coolings in a row that find nothing better.
+_TOUCHES_PER_STEP = 20
+
+
+class Annealer:
+    def __init__(self, graph: Graph, record: Record, sizer: Sizer, seed: int) -> None:
+        self.moves = 0
+        self._graph, self._record, self._sizer = graph, record, sizer
+        self._move, self._chain = new_move(graph, seed), new_chain(graph)
+        self._state = self._chain.state[0]
+        self._state["penalty"] = 2.0
+        self._length = _FIRST_MOVES_PER_LINK * len(graph.links)
+        self._fruitless, self._cost_before = 0, record.cost
+        # Checking a plan routes everything, so leave ten times that between checks.
+        self._check_interval = len(graph.routers) * len(graph.arcs) / 5
+        self._unchecked_steps = 0.0
+        self._reheat()
+
+    @property
+    def settled(self) -> bool:
+        """Slower cooling has stopped paying."""
+        return self._fruitless >= _PATIENCE and self._length >= 2000 * len(self._graph.links)
+
+    def run(self, steps: float, steps_left: float = math.inf) -> float:
+        """Anneal for about ``steps``, cooling fast enough to end within ``steps_left``."""
+        state, tally = self._state, self._routes.tally[0]
+        state["best_cost"] = min(state["best_cost"], self._record.cost)
+        state["moves_fitting"] = 0
+        moves_before, work_before = int(state["moves_left"]), int(tally["work"])
+        budget = math.ceil(steps * _TOUCHES_PER_STEP)
+        anneal(self._graph, self._routes, self._move, self._chain, budget)
+        moves = moves_before - int(state["moves_left"])
+        steps = max(1, (int(tally["work"]) - work_before) / _TOUCHES_PER_STEP)
+        self.moves += moves
+        self._unchecked_steps += steps
+        if state["moves_left"] == 0 or self._unchecked_steps >= self._check_interval:
+            self.hand_in()
+        if state["moves_left"] == 0:
+            self._next_cooling()
+        elif moves:
+            self._steps_done, self._moves_done = self._steps_done + steps, self._moves_done + moves
+            affordable = steps_left / self._steps_done * self._moves_done
+            if affordable < state["moves_left"]:
+                self._cool_within(max(1, int(affordable)))
+        return steps
+
+    def hand_in(self) -> None:
+        """The chain's loads drift, so a plan counts only once it has been routed afresh."""
+        if self._state["best_cost"] < self._record.cost:
+            self._record.offer(self._sizer.plan(self._chain.best_up))
+            self._state["best_cost"] = self._record.cost
+            self._unchecked_steps = 0.0
+
+    def _next_cooling(self) -> None:
+        self._fruitless = self._fruitless + 1 if self._record.cost == self._cost_before else 0
+        self._cost_before = self._record.cost
+        self._length = int(self._length * float(os.environ.get("GROW", 1.6)))
+        self._reheat()
+
+    def _reheat(self) -> None:
+        plan, state = self._record.plan, self._state
+        up = np.ones(len(self._graph.links), np.bool_) if plan is None else plan > 0
+        self._routes = new_live_routes(self._graph, up)
+        state["routed"], state["energy"], state["temperature"] = 0, math.inf, _HOT
+        state["cost"] = state["best_cost"] = self._record.cost
+        self._steps_done, self._moves_done = 0.0, 0
+        self._cool_within(self._length)
+
+    def _cool_within(self, moves: int) -> None:
+        self._state["moves_left"] = moves
+        self._state["cooling"] = (_COLD / self._state["temperature"]) ** (1 / moves)

@@ -1,0 +1,32 @@
+"""What is known about one block."""
+
+import threading
+
+import numpy as np
+
+from greenpy_spnd._graph import Ints
+
+
+class Record:
+    """The best plan and bound so far. Both only improve, from any thread."""
+
+    def __init__(self, connections: Ints, plan: Ints | None) -> None:
+        self.plan = plan
+        self.cost = int(np.sum(connections) + 1 if plan is None else plan.sum())
+        """Of the plan. Without one it is more than any plan can cost."""
+        self.bound = 0
+        self._lock = threading.Lock()
+
+    @property
+    def closed(self) -> bool:
+        """The plan is optimal, or there is none."""
+        return self.bound >= self.cost
+
+    def offer(self, plan: Ints | None) -> None:
+        with self._lock:
+            if plan is not None and plan.sum() < self.cost:
+                self.plan, self.cost = plan.copy(), int(plan.sum())
+
+    def raise_bound(self, bound: int) -> None:
+        with self._lock:
+            self.bound = max(self.bound, min(bound, self.cost))

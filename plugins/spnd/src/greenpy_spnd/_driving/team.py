@@ -1,0 +1,95 @@
+"""Sharing the time and the threads between blocks."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from greenpy import Context, Instance, Result, split_into_blocks
+from greenpy_spnd import _fixed
+from greenpy_spnd._driving.block_job import BlockJob
+from greenpy_spnd._graph import Ints
+
+_SOLO_STEPS = 20_000  # Most runs end before more threads would pay.
+_CLOSING_ROUTINGS = 5  # The time to keep back, for the last check here and the core's own.
+
+
+def plan_blocks(instance: Instance, context: Context, *, exact: bool) -> Result:
+    """Improve on the fixed routes by annealing, and if ``exact`` also search."""
+    started = time.monotonic()
+    start = _fixed.run(instance, context).plan
+    reserve = _CLOSING_ROUTINGS * (time.monotonic() - started)
+    context.report(start)
+    own = context.subtask(context.remaining - min(reserve, context.remaining / 2))
+    jobs = [
+        BlockJob(block, None if start is None else np.asarray(start)[block.links], own, exact)
+        for block in split_into_blocks(instance)
+    ]
+    team = _Team(jobs, instance.network.link_count, own, context)
+    team.work(1, until_steps=_SOLO_STEPS)
+    team.work_together(context.threads)
+    return team.result()
+
+
+class _Team:
+    def __init__(self, jobs: list[BlockJob], links: int, clock: Context, audience: Context) -> None:
+        self._jobs, self._links, self._clock, self._audience = jobs, links, clock, audience
+        self._open = [job for job in jobs if not job.finished]
+        self._started = time.monotonic()
+        self._over = False
+
+    def work_together(self, threads: int) -> None:
+        if not self._open:
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            others = [pool.submit(self.work, threads) for _ in range(threads - 1)]
+            try:
+                self.work(threads)
+            finally:
+                self._over = True
+        for other in others:
+            other.result()
+
+    def work(self, threads: int, until_steps: float = np.inf) -> None:
+        """Each open block gets steps in proportion to the square of its links."""
+        while (jobs := self._open) and not (self._over or self._clock.should_stop()):
+            steps = sum(job.steps for job in self._jobs)
+            if steps >= until_steps:
+                return
+            job = min(jobs, key=lambda job: job.steps / _weight(job))
+            pace = steps / threads / max(time.monotonic() - self._started, 1e-6)
+            share = _weight(job) / sum(map(_weight, jobs))
+            before = job.record.cost, job.record.bound
+            job.work(threads, pace * share * self._clock.remaining if steps > 1e5 else np.inf)
+            self._open = [job for job in jobs if not job.finished]
+            self._over |= job.record.closed and job.record.plan is None
+            if (job.record.cost, job.record.bound) != before:
+                self._audience.report(self._plan(), self._bound())
+
+    def result(self) -> Result:
+        for job in self._jobs:
+            for annealer in job.annealers:
+                annealer.hand_in()
+        statistics = {
+            "blocks": len(self._jobs),
+            "nodes": sum(job.ladder.nodes for job in self._jobs if job.ladder),
+            "moves": sum(annealer.moves for job in self._jobs for annealer in job.annealers),
+        }
+        if any(job.record.closed and job.record.plan is None for job in self._jobs):
+            return Result(infeasible=True, statistics=statistics)
+        return Result(self._plan(), self._bound(), statistics=statistics)
+
+    def _plan(self) -> Ints | None:
+        plan = np.zeros(self._links, np.int64)
+        for job in self._jobs:
+            if job.record.plan is None:
+                return None
+            plan[job.block.links] = job.record.plan
+        return plan
+
+    def _bound(self) -> int:
+        return sum(job.record.bound for job in self._jobs)
+
+
+def _weight(job: BlockJob) -> int:
+    return len(job.block.links) ** 2
