@@ -1,0 +1,121 @@
+"""``greenpy compare``."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from greenpy._cli import results, terminal
+from greenpy._cli.input_options import given_options, instance_options
+from greenpy._cli.power_option import power_option
+from greenpy._cli.solver_options import limit_options, parse_algorithm
+from greenpy._files import write_atomically
+from greenpy._plugins.offers import Algorithm
+from greenpy._plugins.registry import registry
+
+if TYPE_CHECKING:
+    from greenpy._comparing.comparison import Comparison
+    from greenpy._comparing.running import Contender
+    from greenpy._energy import PowerModel
+
+
+@click.command()
+@results.file_arguments
+@click.option(
+    "-a",
+    "--algorithm",
+    "names",
+    multiple=True,
+    metavar="NAME[:KEY=VALUE,...]",
+    help="One to run, with its own options. Repeatable. [default: all that are installed]",
+)
+@instance_options
+@limit_options
+@results.output_options
+@power_option
+def compare(
+    files: tuple[str, ...],
+    example: bool,
+    names: tuple[str, ...],
+    time_limit: float,
+    seed: int,
+    threads: int | None,
+    as_json: bool,
+    outputs: tuple[str, ...],
+    report: str | None,
+    power: "PowerModel | None",
+    **values: Any,
+) -> None:
+    """Run several algorithms side by side, and check each plan under spr and ecmp.
+
+    Each has the whole time limit. One that fails or does not apply is a row with its reason.
+    Exits 0 if some plan carries the traffic, 1 if none does, and 2 on bad input.
+
+    \b
+    greenpy compare --example --time-limit 10
+    greenpy compare links.csv traffic.csv --retention 0.5 -a spnd -a toca --report both.html
+    """
+    results.require_files(files, example)
+    contenders = list(_contenders(names))
+
+    from greenpy._comparing import running
+    from greenpy._plans import saving
+
+    inputs = [*files, *([power.source] if power else [])]
+    paths = results.checked_outputs(outputs, report, saving.EVALUATION, inputs)
+    with terminal.diverting_stdout():
+        comparison = running.compare(
+            results.instance_from(files, given_options(values)),
+            contenders,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            watching=terminal.showing_progress,
+        )
+    results.deliver(
+        lambda: _show(comparison, as_json, power),
+        lambda path: write_atomically(path, _content(comparison, Path(path).suffix.lower(), power)),
+        paths,
+    )
+    click.get_current_context().exit(1 if comparison.best is None else 0)
+
+
+def _contenders(names: Sequence[str]) -> Iterator["Contender"]:
+    """A wrong name or option is refused now, rather than after the others have run."""
+    from greenpy._comparing.running import Contender
+
+    listed = (
+        part.strip() for text in names for part in ([text] if ":" in text else text.split(","))
+    )
+    for text in dict.fromkeys(listed):
+        name, options = parse_algorithm(text)
+        algorithm = registry().find(Algorithm, name)
+        yield Contender(text, algorithm, algorithm._settle_options(options))
+
+
+def _show(comparison: "Comparison", as_json: bool, power: "PowerModel | None") -> None:
+    from greenpy._comparing import output
+
+    if as_json:
+        terminal.print_json(output.comparison_to_dict(comparison, power))
+    else:
+        header, rows = output.table(comparison)
+        terminal.print_table(header, rows, right=range(2, len(header) - 1))
+        for footnote in output.footnotes(comparison):
+            click.echo(f"\n{footnote}")
+    for warning in comparison.warnings:
+        terminal.warning(warning)
+
+
+def _content(comparison: "Comparison", suffix: str, power: "PowerModel | None") -> str:
+    from greenpy._comparing import output
+    from greenpy._plans.plan_file import json_text
+
+    if suffix == ".json":
+        return json_text(output.comparison_to_dict(comparison, power))
+    if suffix == ".csv":
+        return output.comparison_csv(comparison)
+    from greenpy._reports import comparison_page
+
+    return comparison_page(comparison, power)

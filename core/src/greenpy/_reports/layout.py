@@ -1,0 +1,161 @@
+"""Where each router goes on the map."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import spsolve
+from scipy.spatial import KDTree
+
+from greenpy._model.arrays import Bools, Floats
+from greenpy._model.network import Network
+
+WIDTH = 1000.0
+_TALLEST = 640.0
+_WIDEST_GAP = 0.14
+_LAYOUT_WORK = 4e7
+
+
+class Layout(NamedTuple):
+    """Points within ``WIDTH``, with y downward.
+
+    ``guessed`` marks the routers without coordinates on a map that otherwise follows them.
+    """
+
+    points: Floats
+    by_coordinates: bool
+    guessed: Bools
+
+
+def lay_out(network: Network) -> Layout:
+    """By coordinates if most routers have real ones, otherwise by the links alone."""
+    routers = network.router_count
+    if routers < 2:
+        return Layout(np.zeros((routers, 2)), False, np.zeros(routers, bool))
+    adjacency, located = _adjacency(network), _located(network)
+    if network.coordinates is not None and located.any():
+        points = np.zeros((routers, 2))
+        points[located] = _narrow_gaps(_project(network.coordinates[located]))
+        points = _among_neighbours(points, located, adjacency)
+        return Layout(_spread(_fit(points)), True, ~located)
+    return Layout(_spread(_fit(_by_stress(adjacency))), False, np.zeros(routers, bool))
+
+
+def _adjacency(network: Network) -> sparse.csr_array:
+    shape = (network.router_count,) * 2
+    one_way = sparse.csr_array(
+        (np.ones(network.link_count), (network.source, network.target)), shape=shape
+    )
+    return ((one_way + one_way.T) > 0).astype(float)
+
+
+def _located(network: Network) -> Bools:
+    """The routers whose coordinates say something; none, if too few do."""
+    nowhere = np.zeros(network.router_count, bool)
+    if network.coordinates is None:
+        return nowhere
+    located = np.isfinite(network.coordinates).all(axis=1) & network.coordinates.any(axis=1)
+    places = len(np.unique(network.coordinates[located], axis=0))
+    enough = located.mean() >= 0.5 and places >= max(2, network.router_count / 8)
+    return located if enough else nowhere
+
+
+def _project(coordinates: Floats) -> Floats:
+    x, y = coordinates.T
+    if abs(x).max() > 360 or abs(y).max() > 90:
+        return coordinates / abs(coordinates).max() * [1, -1]  # A drawing's, not the globe's.
+    # Cut the globe where it is emptiest, so that a Pacific network stays in one piece.
+    around = np.sort(x % 360)
+    west = around[(np.diff(around, append=around[0] + 360).argmax() + 1) % len(around)]
+    east = (x % 360 - west) % 360
+    return np.column_stack([east * max(np.cos(np.radians(y.mean())), 0.2), -y])
+
+
+def _narrow_gaps(points: Floats) -> Floats:
+    """Shrink oceans, which would leave little room for the continents."""
+    points = points.copy()
+    if len(points) < 12:
+        return points
+    for _ in range(3):
+        widest = _WIDEST_GAP * np.ptp(points, axis=0).max()
+        for values in points.T:
+            order = np.argsort(values, kind="stable")
+            values[order] = np.cumsum(
+                np.minimum(np.diff(values[order], prepend=values.min()), widest)
+            )
+    return points
+
+
+def _among_neighbours(points: Floats, located: Bools, adjacency: sparse.csr_array) -> Floats:
+    """Put each router without coordinates at the mean of its neighbours."""
+    if located.all():
+        return points
+    free = np.flatnonzero(~located)
+    # A faint pull toward the centre settles routers that reach no located one.
+    pull = 1e-3
+    system = sparse.diags_array(adjacency.sum(axis=1) + pull) - adjacency
+    anchors = adjacency[free] @ points + pull * points[located].mean(axis=0)
+    points[free] = spsolve(system.tocsr()[free][:, free].tocsc(), anchors)
+    return points
+
+
+def _by_stress(adjacency: sparse.csr_array) -> Floats:
+    """Stress majorization: distances on the page follow distances in the network.
+
+    NetworkX's Kamada-Kawai has the same aim, but no limit on its work.
+    """
+    routers = adjacency.shape[0]
+    degree = adjacency.sum(axis=1)
+    tail, head = adjacency.nonzero()
+    # Links between hubs with few common neighbours are drawn longer, which opens up a dense core.
+    shared = (adjacency @ adjacency).toarray()[tail, head]
+    lengths = np.sqrt(degree[tail] + degree[head] - 2 * shared)
+    wanted = csgraph.dijkstra(sparse.csr_array((lengths, (tail, head)), shape=adjacency.shape))
+    apart = np.isinf(wanted)
+    wanted[apart] = 0.7 * wanted[~apart].max() + 2
+    weight = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    points = _classical_scaling(wanted)
+    for _ in range(int(np.clip(_LAYOUT_WORK / routers**2, 10, 300))):
+        actual = np.hypot(*(values[:, None] - values for values in points.T))
+        push = weight * wanted / np.maximum(actual, 1e-9)
+        moved = (weight - push) @ points + push.sum(axis=1)[:, None] * points
+        points = 0.1 * points + 0.9 * moved / weight.sum(axis=1)[:, None]
+    points -= points.mean(axis=0)
+    points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
+    points *= np.where(points[0] > 0, -1, 1)
+    width, height = np.ptp(points, axis=0)
+    return points * [np.clip(WIDTH / _TALLEST * height / width, 1, 1.6), 1]
+
+
+def _classical_scaling(distance: Floats) -> Floats:
+    """A first guess from up to 50 landmark routers, shaken a little so that twins can part."""
+    squared = distance[:, :: -(-len(distance) // 50)] ** 2
+    centred = squared - squared.mean(axis=0) - squared.mean(axis=1)[:, None] + squared.mean()
+    vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
+    points = vectors[:, :2] * np.sqrt(values[:2]) * np.where(vectors[0, :2] > 0, -1, 1)
+    points *= distance.max() / np.ptp(points, axis=0).max()
+    return points + np.random.default_rng(0).normal(0, distance.max() / 200, points.shape)
+
+
+def _fit(points: Floats) -> Floats:
+    extent = (np.ptp(points, axis=0) / [WIDTH, _TALLEST]).max()
+    return (points - points.min(axis=0)) / (extent or 1)
+
+
+def _spread(points: Floats) -> Floats:
+    """Push routers apart until each can be seen and pointed at."""
+    room = float(np.clip(290 / np.sqrt(len(points)), 4, 46))
+    turn = np.arange(len(points)) * np.pi * (3 - np.sqrt(5))
+    points = points + 0.05 * np.column_stack([np.cos(turn), np.sin(turn)])
+    for _ in range(150):
+        one, other = KDTree(points).query_pairs(0.97 * room, output_type="ndarray").T
+        if not len(one):
+            break
+        gap = points[one] - points[other]
+        length = np.maximum(np.hypot(*gap.T), 1e-9)[:, None]
+        push = np.zeros_like(points)
+        np.add.at(push, one, gap / length * (room - length))
+        np.add.at(push, other, -gap / length * (room - length))
+        points = points + np.clip(0.35 * push, -room / 3, room / 3)
+    return _fit(points)

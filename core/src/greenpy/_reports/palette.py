@@ -1,0 +1,44 @@
+"""How a link looks: its shape says what the plan does to it, and its colour how full it is."""
+
+from typing import NamedTuple
+
+
+class Band(NamedTuple):
+    name: str
+    colour: str
+
+
+# Blues that darken, then amber and red: neighbours differ in lightness, not in hue alone.
+BANDS = (
+    Band("under 25%", "#6cb8e6"),
+    Band("25 to 50%", "#2b7bc0"),
+    Band("50 to 75%", "#15325f"),
+    Band("75% or more", "#eda200"),
+    Band("over the ceiling", "#c4161c"),
+    Band("no traffic given", "#3d6b8f"),
+)
+BAND_EDGES = (0.25, 0.5, 0.75)
+OVERLOADED, UNMEASURED = 4, 5
+
+KINDS = ("asleep", "thinned", "untouched", "failed")
+
+
+class Stroke(NamedTuple):
+    """Width and dashes are in pixels."""
+
+    colour: str
+    width: float
+    dash: str = ""
+
+
+def strokes(kind: str, band: int, weight: float = 1) -> list[Stroke]:
+    """The lines that make up a link, lowest first. Crowded maps have a ``weight`` below 1."""
+    if kind == "asleep":
+        return [Stroke("#98a1ab", max(1.3 * weight, 0.6), "4 4")]
+    if kind == "failed":
+        return [Stroke("#111111", 3 + 5 * weight, "2.5 3.5")]
+    colour = BANDS[band].colour
+    glow = [Stroke("#f7bcb8", 5 + 9 * weight)] if band == OVERLOADED else []
+    if kind == "thinned":
+        return [*glow, Stroke("#dde3e9", 8 * weight), Stroke(colour, max(2.6 * weight, 1.3))]
+    return [*glow, Stroke(colour, 6 * weight)]

@@ -1,0 +1,88 @@
+// Ties the parts together. A scene is one plan; its states are before, after and the worst failure.
+
+class Page {
+  constructor(data) {
+    this.data = data;
+    this.details = new Details(byId("details"), data);
+    this.map = new NetworkMap(byId("map"), data, (spot) => this.tap(spot), () => this.point({}));
+    this.picker = new RoutePicker(data, () => this.showRoutes());
+    for (const section of document.querySelectorAll("section.links")) new LinkTable(section);
+    this.listen();
+    this.showScene(0);
+  }
+
+  listen() {
+    const { camera, element } = this.map;
+    element.addEventListener("pointermove", (event) => {
+      const spot = camera.locate(event);
+      if (!camera.pointers.size) this.point(this.map.nearest(spot), spot);
+    });
+    element.addEventListener("pointerleave", (event) => {
+      if (event.pointerType === "mouse") this.point({});
+    });
+    byId("zoom-in").addEventListener("click", () => camera.zoom(1.6));
+    byId("zoom-out").addEventListener("click", () => camera.zoom(1 / 1.6));
+    byId("zoom-fit").addEventListener("click", () => camera.fit());
+    document.addEventListener("click", (event) => this.press(event.target.closest("button")));
+  }
+
+  press(button) {
+    const { state, showScene, link, from, to } = button?.dataset ?? {};
+    if (state) this.showState(state);
+    if (showScene) this.showScene(Number(showScene));
+    if (link || from) this.map.camera.fit();
+    if (link) this.point({ link: Number(link) }, this.map.along(Number(link), 0.5));
+    if (from) this.picker.choose(from, to);
+    if (link || from || showScene) byId("map-card").scrollIntoView({ block: "nearest" });
+  }
+
+  showScene(number) {
+    this.scene = this.data.scenes[number];
+    for (const section of document.querySelectorAll(".scene")) {
+      section.classList.toggle("current", Number(section.dataset.scene) === number);
+    }
+    for (const button of document.querySelectorAll("[data-show-scene]")) {
+      button.setAttribute("aria-pressed", Number(button.dataset.showScene) === number);
+    }
+    this.showState([this.key, "after", "before"].find((key) => key in this.scene));
+  }
+
+  showState(key) {
+    this.key = key;
+    for (const button of byId("states").children) {
+      button.hidden = !(button.dataset.state in this.scene);
+      button.setAttribute("aria-pressed", button.dataset.state === key);
+    }
+    this.map.show(this.scene[key]);
+    this.point({});
+    this.showRoutes();
+  }
+
+  // Before and after are always set side by side; the failure only while it is on the map.
+  get compared() {
+    return ["before", "after", "failure"]
+      .filter((key) => key in this.scene && (key !== "failure" || key === this.key))
+      .map((key) => [key, this.scene[key]]);
+  }
+
+  showRoutes() {
+    this.map.showRoutes(this.picker.update(this.compared), this.picker.ends);
+  }
+
+  point({ link, router }, spot) {
+    this.map?.highlight(link);
+    byId("map").classList.toggle("over-router", router !== undefined);
+    if (link !== undefined) this.details.showLink(link, this.compared.map(([, state]) => state), spot);
+    else if (router !== undefined) this.details.showRouter(router, this.scene[this.key], spot);
+    else this.details.hide();
+  }
+
+  tap(spot) {
+    const found = this.map.nearest(spot);
+    if (found.router !== undefined) this.picker.add(found.router);
+    this.point(found, spot);
+  }
+}
+
+document.body.classList.add("live");
+new Page(JSON.parse(byId("data").textContent));

@@ -1,0 +1,60 @@
+// Shortest paths by the rules of spr and ecmp. Metrics are BigInts, so that ties are exact.
+
+class Routing {
+  constructor({ arcs, routers, routing }) {
+    this.splits = routing !== "spr";
+    this.leaving = routers.map(() => []);
+    this.entering = routers.map(() => []);
+    arcs.link
+      .map((link, at) => ({
+        link,
+        tail: arcs.tail[at],
+        head: arcs.head[at],
+        metric: BigInt(arcs.metric[at]),
+      }))
+      .sort((one, other) => one.head - other.head || one.link - other.link)
+      .forEach((arc) => {
+        this.leaving[arc.tail].push(arc);
+        this.entering[arc.head].push(arc);
+      });
+  }
+
+  // A map from each router that reaches the target to its distance.
+  distances(active, target) {
+    const settled = new Map();
+    const open = new Map([[target, 0n]]);
+    while (open.size) {
+      const [router, distance] = [...open].reduce((near, next) => (next[1] < near[1] ? next : near));
+      open.delete(router);
+      settled.set(router, distance);
+      for (const { tail, link, metric } of this.entering[router]) {
+        if (!active[link] || settled.has(tail)) continue;
+        if (!open.has(tail) || distance + metric < open.get(tail)) open.set(tail, distance + metric);
+      }
+    }
+    return settled;
+  }
+
+  // The first path in router order, the links of all that are used, and how many those are.
+  route(active, source, target) {
+    const distance = this.distances(active, target);
+    if (!distance.has(source)) return null;
+    const nextHops = (router) =>
+      this.leaving[router]
+        .filter(({ link, head }) => active[link] && distance.has(head))
+        .filter(({ head, metric }) => distance.get(head) + metric === distance.get(router))
+        .slice(0, this.splits ? undefined : 1);
+    const links = new Set();
+    const paths = new Map([[source, 1]]);
+    for (const router of [...distance.keys()].reverse()) {
+      if (!paths.has(router)) continue;
+      for (const { link, head } of nextHops(router)) {
+        links.add(link);
+        paths.set(head, (paths.get(head) ?? 0) + paths.get(router));
+      }
+    }
+    const routers = [source];
+    while (routers.at(-1) !== target) routers.push(nextHops(routers.at(-1))[0].head);
+    return { routers, links, paths: paths.get(target), metric: distance.get(source) };
+  }
+}
