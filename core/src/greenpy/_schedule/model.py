@@ -1,13 +1,16 @@
 """A checked schedule."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from greenpy._energy import KilowattHours, PowerModel, Watts, watts_saved
+from greenpy._files import StrPath
 from greenpy._model.arrays import Ints
 from greenpy._model.instance import Instance
 from greenpy._model.solution import Solution, Status
+from greenpy._text import count
 
 
 class Step(NamedTuple):
@@ -39,13 +42,15 @@ class Window:
     Attributes
     ----------
     start, end
-        Times of day such as ``"06:15"``. A window may run over midnight.
+        Times of day such as ``"06:15"``. A window may run over midnight, and one that ends as it
+        starts lasts all day.
     matrices
         Positions in the schedule's traffic, in order of time.
     solution
         The plan, checked on these matrices alone.
     steps
         From the plan of the window before to this one: first all that wake, then all that sleep.
+        A link comes twice if spare connections are woken just for the change.
     """
 
     start: str
@@ -71,8 +76,16 @@ class Window:
 
     @property
     def switches(self) -> int:
-        """The connections that wake or go to sleep as it starts."""
-        return sum(abs(step.after - step.before) for step in self.steps)
+        """The connections in which its plan differs from the one before."""
+        net: Counter[int] = Counter()
+        for step in self.steps:
+            net[step.link] += step.after - step.before
+        return sum(map(abs, net.values()))
+
+    @property
+    def spares(self) -> int:
+        """The connections that wake only to make the change safe, and then sleep again."""
+        return (sum(abs(step.after - step.before) for step in self.steps) - self.switches) // 2
 
     @property
     def safe(self) -> bool:
@@ -106,12 +119,16 @@ class Schedule:
         In order of their start. Empty if there is no schedule.
     lower_bound
         No such schedule has fewer connection-hours a day.
+    fewest_switches
+        Proved: no schedule with as few connection-hours switches fewer connections.
     matrix_hours
         For each matrix, its time of day in hours since midnight.
     validation
         A `Check` for each matrix given to validate on.
     warnings
         What to know before applying the schedule or, without one, what blocks it.
+    notices
+        What was assumed about the matrices' times.
     stopped
         ``"time limit"`` or ``"interrupt"`` if the search was cut short.
     """
@@ -123,8 +140,10 @@ class Schedule:
     max_windows: int
     matrix_hours: tuple[float, ...]
     lower_bound: float | None = None
+    fewest_switches: bool = False
     validation: tuple[Check, ...] = ()
     warnings: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
     seconds: float = 0.0
     stopped: str | None = None
     statistics: Mapping[str, Any] = field(default_factory=dict)
@@ -143,7 +162,7 @@ class Schedule:
         """Active connections times hours, over one day. The full network has 24 * installed."""
         if not self.windows:
             return None
-        return round(sum(window.active * window.hours for window in self.windows), 9)
+        return round(sum(window.active * window.hours for window in self.windows), 6)
 
     @property
     def switches(self) -> int:
@@ -177,6 +196,23 @@ class Schedule:
         watts = self.watts_saved(power)
         return None if watts is None else watts.over_a_year()
 
+    def to_dict(self, power: PowerModel | None = None) -> dict[str, Any]:
+        """The content of the schedule file."""
+        from greenpy._schedule.files import schedule_to_dict
+
+        return schedule_to_dict(self, power)
+
+    def save(self, path: StrPath, power: PowerModel | None = None) -> None:
+        """Write the schedule as .json or .csv, or its report page as .html."""
+        from greenpy._schedule.files import save_schedule
+
+        save_schedule(self, path, power)
+
+    def __str__(self) -> str:
+        from greenpy._schedule.summary import summarize
+
+        return summarize(self)
+
     def __repr__(self) -> str:
-        found = f"{len(self.windows)} windows" if self.windows else "none"
+        found = count(len(self.windows), "window") if self.windows else "none"
         return f"<Schedule by {self.algorithm}: {found}, {self.status}>"
