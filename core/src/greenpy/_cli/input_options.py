@@ -19,11 +19,13 @@ _READING: dict[str, dict[str, Any]] = {
     "--connections": {
         "type": click.IntRange(1),
         "metavar": "N",
-        "help": "Split each link into N equal connections, where the file gives no count. [default: 1]",
+        "help": "Split each link into N equal connections, where the file gives no count. "
+        "[default: 1]",
     },
     "--parallel": {
         "type": click.Choice(["bundle", "keep", "drop"]),
-        "help": "Merge equal parallel links, leave them apart, or keep only the first. [default: bundle]",
+        "help": "Merge equal parallel links, leave them apart, or keep only the first. "
+        "[default: bundle; keep for pyNTM and JSON]",
     },
     "--metric": {
         "type": click.Choice(["file", "inverse-capacity", "hops"]),

@@ -1,6 +1,7 @@
 """XML as a small tree that knows its lines. No entity is expanded and nothing is fetched."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,11 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 from greenpy._errors import InputError
 from greenpy._formats.text import number, read_text
 from greenpy._loading.document import ReadOptions
+from greenpy._loading.limits import check_limit
 
 _DEEPEST = 200
+_COUNTED = {("graph", "node"): "routers", ("nodes", "node"): "routers"}
+_COUNTED |= dict.fromkeys([("graph", "edge"), ("links", "link")], "link directions")
 
 
 class Element:
@@ -71,13 +75,18 @@ class _Builder:
         self.file, self.skipped_lines = file, skipped_lines
         self.open: list[tuple[Element, list[str]]] = [(Element("", {}, file, 0), [])]
         self.expat: Any = None
+        self.counts: Counter[tuple[int, str]] = Counter()
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         line = self.expat.CurrentLineNumber + self.skipped_lines
         element = Element(sys.intern(tag.rpartition("}")[2]), attributes, self.file, line)
         if len(self.open) > _DEEPEST:
             raise InputError(f"{element.where}: elements nest too deep. Export the file again.")
-        self.open[-1][0].children.append(element)
+        parent = self.open[-1][0]
+        if noun := _COUNTED.get((parent.tag, element.tag)):
+            self.counts[id(parent), noun] += 1
+            check_limit(self.file, self.counts[id(parent), noun], noun)
+        parent.children.append(element)
         self.open.append((element, []))
 
     def data(self, text: str) -> None:

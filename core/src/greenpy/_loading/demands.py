@@ -65,7 +65,7 @@ def _positions(index: RouterIndex, origin: str, matrix: Matrix, routers: Any) ->
     positions = np.asarray(routers, dtype=np.int64)
     for entry in np.flatnonzero((positions < 0) | (positions >= len(index.routers)))[:1].tolist():
         raise InputError(
-            f"{where(entry)}: there is no router {positions[entry]}, for the network's are numbered "
-            f"0 to {len(index.routers) - 1}. Use the traffic that belongs to this network."
+            f"{where(entry)}: there is no router {positions[entry]}, for the network's are "
+            f"numbered 0 to {len(index.routers) - 1}. Use the traffic made for this network."
         )
     return positions

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+from numpy.typing import NDArray
+
 
 @dataclass(frozen=True, slots=True)
 class Link:
@@ -50,9 +52,9 @@ class Matrix:
         ``place(entry)`` says where the file has a demand, for error messages.
     """
 
-    source: Sequence[str] | Sequence[int]
-    target: Sequence[str] | Sequence[int]
-    volume: Sequence[float]
+    source: Sequence[str] | Sequence[int] | NDArray[Any]
+    target: Sequence[str] | Sequence[int] | NDArray[Any]
+    volume: Sequence[float] | NDArray[Any]
     _: KW_ONLY
     label: str = ""
     unit: str | None = None

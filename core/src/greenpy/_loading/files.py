@@ -46,12 +46,16 @@ class Source(NamedTuple):
 
 @dataclass
 class Inputs:
-    """Everything that was read. ``matrices`` has each with the name of its file."""
+    """Everything that was read. ``matrices`` has each with the name of its file.
+
+    ``given`` has the files and folders as the user named them.
+    """
 
     network: Source
     others: list[Source] = field(default_factory=list)
     matrices: list[tuple[str, Matrix]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    given: list[str] = field(default_factory=list)
 
 
 class NoNetworkError(InputError):
@@ -65,7 +69,7 @@ def read_inputs(network: Path, traffic: Sequence[Path], options: ReadOptions) ->
     for path in traffic:
         sources = read_traffic(path, options, inputs.notices, inputs.network.path)
         inputs.others += sources
-        inputs.matrices += _matrices_of(path, sources)
+        inputs.matrices += matrices_of(path, sources)
     if not inputs.matrices:
         inputs.matrices = own
     elif own and network not in traffic:
@@ -89,7 +93,7 @@ def _network_with_own_traffic(path: Path, options: ReadOptions) -> Inputs:
     if len(networks) > 1:
         raise _several_networks(path, networks)
     others = [source for source in sources if source is not networks[0]]
-    matrices = _matrices_of(path, others) or networks[0].matrices
+    matrices = matrices_of(path, others) or networks[0].matrices
     return Inputs(networks[0], others, matrices, notices)
 
 
@@ -102,7 +106,7 @@ def read_traffic(
         source = read(path, options)
         if not source.document.matrices and source.document.links is not None:
             raise InputError(
-                f"{path} holds a network but no traffic. Give one network, then its traffic."
+                f"{path} holds a network but no traffic. Give one network first, then its traffic."
             )
         return [source]
     files = [file for file in _files_in(path, notices) if not (network and file.samefile(network))]
@@ -126,7 +130,7 @@ def _several_networks(folder: Path, networks: Sequence[Source]) -> InputError:
     )
 
 
-def _matrices_of(path: Path, sources: Sequence[Source]) -> list[tuple[str, Matrix]]:
+def matrices_of(path: Path, sources: Sequence[Source]) -> list[tuple[str, Matrix]]:
     matrices = [matrix for source in sources for matrix in source.matrices]
     if not _is_folder(path):
         return matrices

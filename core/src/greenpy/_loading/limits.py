@@ -19,6 +19,6 @@ SMALLEST = 1e-30
 def check_limit(where: object, number: int, noun: str) -> None:
     if number > LIMITS[noun]:
         raise InputError(
-            f"{where}: {number:,} {noun} are more than the limit of {LIMITS[noun]:,}. "
+            f"{where}: there are more {noun} than the limit of {LIMITS[noun]:,}. "
             "Check that this is the right file, or plan a part at a time."
         )

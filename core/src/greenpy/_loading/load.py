@@ -17,7 +17,9 @@ from greenpy._loading.links import build_network
 from greenpy._loading.pins import pinned
 from greenpy._loading.scales import in_one_unit
 from greenpy._loading.settings import DEFAULTS, read_options, split_options
+from greenpy._model.arrays import Bools
 from greenpy._model.instance import Instance
+from greenpy._model.traffic import Traffic
 
 
 def load(network: StrPath, *traffic: StrPath, **options: Any) -> Instance:
@@ -26,23 +28,25 @@ def load(network: StrPath, *traffic: StrPath, **options: Any) -> Instance:
     The options are those of the command line, with underscores, and the fields of `Instance`.
     What was assumed is in the result's ``notices``, and the options in its ``settings``.
     """
-    return load_with_inputs(network, traffic, options)[0]
+    return instance_of(read_files(network, traffic, options), options)
 
 
-def load_with_inputs(
-    network: StrPath, traffic: Sequence[StrPath], options: Mapping[str, Any]
-) -> tuple[Instance, Inputs]:
+def read_files(network: StrPath, traffic: Sequence[StrPath], options: Mapping[str, Any]) -> Inputs:
     for path in (network, *traffic):
         if not isinstance(path, str | os.PathLike):
             raise InputError(
                 f"load takes the names of files, not a {type(path).__name__}. "
                 "Unpack a list with *, and give a graph to Instance.from_networkx."
             )
-    reading = read_options(split_options(options)[0])
-    inputs = read_inputs(Path(network), list(map(Path, traffic)), reading)
-    files = {"network_file": os.fspath(network), "traffic_files": list(map(os.fspath, traffic))}
+    inputs = read_inputs(Path(network), list(map(Path, traffic)), read_options(options))
+    inputs.given = [os.fspath(path) for path in (network, *traffic)]
+    return inputs
+
+
+def instance_of(inputs: Inputs, options: Mapping[str, Any]) -> Instance:
     instance = assemble(str(inputs.network.path), _merged(inputs), inputs.matrices, options)
-    return instance.replace(settings={**instance.settings, **files}), inputs
+    files = {"network_file": inputs.given[0], "traffic_files": inputs.given[1:]}
+    return instance.replace(settings={**instance.settings, **files})
 
 
 def _merged(inputs: Inputs) -> Document:
@@ -99,17 +103,23 @@ def normalized(instance: Instance) -> Instance:
     return instance.replace(notices=(*instance.notices, notice))
 
 
-def _without_unreachable(instance: Instance) -> Instance:
+def without_path(instance: Instance, traffic: Traffic) -> tuple[Bools, str]:
+    """Which demands even the full network cannot connect, and their names if there are any."""
     from greenpy._solving.violations import name_demands
     from greenpy._structure.reachability import reachable
 
-    network, traffic = instance.network, instance.traffic
-    if traffic is None:
+    network = instance.network
+    lost = ~reachable(network, network.connections > 0, traffic.source, traffic.target)
+    return lost, name_demands(instance, np.flatnonzero(lost)) if lost.any() else ""
+
+
+def _without_unreachable(instance: Instance) -> Instance:
+    if instance.traffic is None:
         return instance
-    found = reachable(network, network.connections > 0, traffic.source, traffic.target)
-    if found.all():
+    lost, names = without_path(instance, instance.traffic)
+    if not names:
         return instance
-    notice = f"Left out, for want of a path: {name_demands(instance, np.flatnonzero(~found))}."
+    notice = Caution(f"Left out, for want of a path: {names}.")
     return instance.replace(
-        traffic=traffic._only(found), notices=(*instance.notices, Caution(notice))
+        traffic=instance.traffic._only(~lost), notices=(*instance.notices, notice)
     )

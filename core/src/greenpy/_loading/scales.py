@@ -32,7 +32,7 @@ def in_one_unit(
     elif settings["capacity_unit"]:
         notices.append(f"--capacity-unit is not applied to {origin}, which gives its own unit.")
     document = _with_default(origin, document, settings, notices)
-    matrices = _traffic_in_bits(matrices, settings["traffic_unit"], notices)
+    matrices = traffic_in_bits(matrices, settings["traffic_unit"], notices)
     bare = [file for file, matrix in matrices if matrix.unit is None and np.any(matrix.volume)]
     stated = [file for file, matrix in matrices if matrix.unit is not None]
     if stated and document.unit is None and _surely_bits(document):
@@ -102,7 +102,7 @@ def _with_default(
     if document.unit and not has_unit and value < SURELY_BITS:
         raise InputError(
             f"--default-capacity {given} has no unit, though {origin} gives units. "
-            f"Add one, as in {given}G or {given}M."
+            f"Add one, as in 10G or {given}bit/s."
         )
     if has_unit and not document.unit and any(link.capacity for link in links):
         if not _surely_bits(document):
@@ -118,7 +118,7 @@ def _with_default(
     return replace(document, links=filled, unit=BITS if has_unit else document.unit)
 
 
-def _traffic_in_bits(matrices: Matrices, unit: str | None, notices: list[str]) -> Matrices:
+def traffic_in_bits(matrices: Matrices, unit: str | None, notices: list[str]) -> Matrices:
     factor = unit_option("--traffic-unit", unit) if unit else None
     if unit and matrices and all(matrix.unit for _, matrix in matrices):
         notices.append("--traffic-unit is not applied, since the traffic gives its own unit.")

@@ -62,8 +62,9 @@ def split_options(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str,
     return reading, {name: given[name] for name in _REQUIREMENTS if name in given}
 
 
-def read_options(reading: Mapping[str, Any]) -> ReadOptions:
-    """The part of the reading options that formats see."""
+def read_options(options: Mapping[str, Any]) -> ReadOptions:
+    """The part of the options that formats see."""
+    reading = split_options(options)[0]
     names = [field.name for field in fields(ReadOptions)]
     return ReadOptions(**{name: reading[name] for name in names if name in reading})
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 _STAMP = re.compile(
-    r"(?<!\d)((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)[-_T ]?(\d\d)[-_:.h]?(\d\d)(?:[-_:.]?(\d\d))?(?!\d)"
+    r"(?<!\d)((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)"
+    r"[-_T ]?(\d\d)[-_:.h]?(\d\d)(?:[-_:.]?(\d\d))?(?!\d)"
 )
 _CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?")
 

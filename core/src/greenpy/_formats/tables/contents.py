@@ -1,18 +1,15 @@
 """Telling what each table holds, and making one document of them."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from greenpy._errors import InputError
 from greenpy._formats.tables.links import read_links
-from greenpy._formats.tables.numbers import Numbers
+from greenpy._formats.tables.routers import read_routers
 from greenpy._formats.tables.table import Table
 from greenpy._formats.tables.traffic import read_traffic, time_columns
-from greenpy._formats.text import shown
 from greenpy._loading.document import Document
-from greenpy._loading.limits import check_limit
 from greenpy._loading.times import time_order
 
 _OF_LINKS = {"capacity", "metric", "connections", "min_active", "min_links"}
@@ -36,8 +33,10 @@ def document_of(tables: Sequence[Table], notices: list[str]) -> Document:
             )
     document = read_routers(routers[0], notices) if routers else Document()
     if links:
-        found, unit = read_links(links[0], notices)
-        document = replace(document, links=found, unit=unit)
+        found = read_links(links[0], notices)
+        document = replace(
+            found, routers=document.routers or found.routers, coordinates=document.coordinates
+        )
     matrices = [
         replace(matrix, label=f"{table.sheet.name} {matrix.label}".strip())
         if len(traffic) > 1
@@ -68,37 +67,3 @@ def _kind(table: Table) -> str | None:
     if re.search("traffic|demand", table.sheet.name, re.IGNORECASE):
         return "traffic"
     return "links" if re.search("link|topolog", table.sheet.name, re.IGNORECASE) else None
-
-
-def read_routers(table: Table, notices: list[str]) -> Document:
-    """Coordinates and, if a column gives it, the order that breaks ties."""
-    check_limit(table.sheet, len(table.lines), "routers")
-    name = table.find("router", "label", "id") or 0
-    east, north, order = (table.find(key) for key in ("longitude", "latitude", "order"))
-    if east is None or north is None:
-        raise InputError(f"{table.where(None)}: add the columns longitude and latitude.")
-    names, seen = table.names(name), set()
-    for row, router in enumerate(names):
-        if router in seen:
-            raise InputError(f"{table.where(row)}: router {shown(router)} is repeated. Remove one.")
-        seen.add(router)
-    # No coordinate reaches a thousand, so any mark in one is decimal.
-    for column in (east, north):
-        table.columns[column][:] = [
-            cell.replace(",", ".").rstrip("°") for cell in table.columns[column]
-        ]
-    numbers = Numbers(replace(table, options=replace(table.options, decimal="point")), [], notices)
-    places = zip(
-        numbers.plain(east, "longitude", signed=True).tolist(),
-        numbers.plain(north, "latitude", signed=True).tolist(),
-        strict=True,
-    )
-    ranks = [] if order is None else numbers.plain(order, "order").argsort(kind="stable").tolist()
-    return Document(
-        routers=[names[row] for row in ranks],
-        coordinates={
-            router: place
-            for router, place in zip(names, places, strict=True)
-            if not math.isnan(sum(place))
-        },
-    )

@@ -12,7 +12,8 @@ from greenpy._loading.units import bits_per_second
 _NEAR = "source src from a 1 local origin start ingress"
 _FAR = "target dst dest destination to b z 2 remote neighbor neighbour peer egress"
 _ROUTER = "node router device end site host hostname pop name nodename routername nodeid side"
-_PORT = "port ports interface interfaces if intf iface ifname interfacename portname endport endinterface"
+_PORT = "port ports interface interfaces if intf iface ifname"
+_PORT += " interfacename portname endport endinterface"
 
 
 def _combined(sides: str, nouns: str) -> str:
@@ -45,6 +46,8 @@ _WORDS = {
     "longitude": "lon long lng x",
     "latitude": "lat y",
     "order": "",
+    "source_order": "",
+    "target_order": "",
     "id": "no nr index row linkid circuit circuitid link number key",
 }
 _KEY_OF = {
@@ -103,6 +106,10 @@ def candidates(headers: Sequence[str], chosen: Sequence[tuple[str, str]]) -> dic
         own = [at for at in columns if understand(headers[at]).word == key.replace("_", "")]
         found[key] = own or columns
     return found
+
+
+def has_header(headers: Sequence[str], wanted: str) -> bool:
+    return any(_is(header, wanted) for header in headers)
 
 
 def _is(header: str, wanted: str) -> bool:

@@ -12,7 +12,7 @@ from greenpy._formats.tables.headers import understand
 from greenpy._formats.tables.numbers import Numbers
 from greenpy._formats.tables.table import Table
 from greenpy._formats.text import shown
-from greenpy._loading.document import Caution, Link
+from greenpy._loading.document import Caution, Document, Link
 from greenpy._loading.limits import LIMITS, check_limit
 from greenpy._loading.names import folded
 
@@ -20,17 +20,20 @@ _COUNTS = ("connections", "min_active", "min_links")
 _METRICS = ("metric", "reverse_metric")
 _CAPACITIES = ("capacity", "reverse_capacity")
 _OTHERS = ("source", "target", "source_port", "target_port", "one_way")
+_ORDERS = {"source_order": "source", "target_order": "target"}
 _MULTIPLE = re.compile(r"([1-9]\d{0,3}) ?[xX*\u00d7] ?(\d.*)")
 _TRUTH = dict.fromkeys(("yes", "y", "true", "1"), True)
 _TRUTH |= dict.fromkeys(("no", "n", "false", "0", ""), False)
 
 
-def read_links(table: Table, notices: list[str]) -> tuple[list[Link], str | None]:
-    """The links, and the unit of their capacities."""
+def read_links(table: Table, notices: list[str]) -> Document:
     check_limit(table.sheet, len(table.lines), "link directions")
     if not table.lines:
         raise InputError(f"{table.sheet} has a header but no links. Add a row for each link.")
-    found = {key: table.find(key) for key in (*_COUNTS, *_METRICS, *_OTHERS, "reverse_capacity")}
+    found = {
+        key: table.find(key)
+        for key in (*_COUNTS, *_METRICS, *_OTHERS, *_ORDERS, "reverse_capacity")
+    }
     found["capacity"] = table.find("capacity", "bandwidth")
     at = {key: column for key, column in found.items() if column is not None}
     _report_unused(table, at, notices)
@@ -55,7 +58,24 @@ def read_links(table: Table, notices: list[str]) -> tuple[list[Link], str | None
             given["capacity"] *= multiples[row]
         ports = _ports(table, row, at, given.get("connections"))
         links.append(Link(*ends, **given, ports=ports, place=table.sheet.place(table.lines[row])))
-    return _directed(table, at, links, notices), unit
+    links = _directed(table, at, links, notices)
+    return Document(routers=_ordered_routers(table, at, notices), links=links, unit=unit)
+
+
+def _ordered_routers(table: Table, at: dict[str, int], notices: list[str]) -> list[str]:
+    """The routers whose place in the order that breaks ties is given."""
+    ranks: dict[str, float] = {}
+    for key in (key for key in _ORDERS if key in at):
+        given = Numbers(table, [at[key]], notices).plain(at[key], key).tolist()
+        for row, (router, rank) in enumerate(
+            zip(table.names(at[_ORDERS[key]]), given, strict=True)
+        ):
+            if not math.isnan(rank) and ranks.setdefault(router, rank) != rank:
+                raise InputError(
+                    f"{table.where(row, at[key])}: {shown(router)} has the order "
+                    f"{ranks[router]:g} elsewhere. Give a router the same in every row."
+                )
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def _report_unused(table: Table, at: dict[str, int], notices: list[str]) -> None:
@@ -144,7 +164,7 @@ def _truth(table: Table, row: int, column: int) -> bool:
     return _TRUTH[cell.lower()]
 
 
-def ends_of(links: Sequence[Link]) -> list[tuple[Any, Any]]:
+def _ends_of(links: Sequence[Link]) -> list[tuple[Any, Any]]:
     """Each link's two ends, so that a mirror has the same ones the other way round."""
     # Interfaces tell a mirror from a second link, but only if each row names both.
     named = all(link.ports and all(link.ports[0]) for link in links)
@@ -159,7 +179,7 @@ def ends_of(links: Sequence[Link]) -> list[tuple[Any, Any]]:
 
 def _are_directions(table: Table, links: Sequence[Link], notices: list[str]) -> bool:
     links = [link for link in links if folded(link.source) != folded(link.target)]
-    ends = ends_of(links)
+    ends = _ends_of(links)
     uses = Counter(ends)
     alone = [x for x, (a, b) in zip(links, ends, strict=True) if uses[a, b] > uses[b, a]]
     if links and not alone:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from greenpy._errors import InputError, did_you_mean
-from greenpy._formats.tables.headers import candidates, understand
+from greenpy._formats.tables.headers import candidates, has_header, understand
 from greenpy._formats.text import shown
 from greenpy._loading.document import ReadOptions, located
 from greenpy._loading.limits import check_limit
@@ -76,15 +76,8 @@ class Table:
     def find(self, key: str, *others: str) -> int | None:
         """The column for a key, or else for the first of the other keys that has one."""
         wanted = [header for each, header in self.options.column if each == key]
-        if wanted and all(wanted) and key not in ("source", "target"):
-            chosen = [
-                candidates([header], [(key, each)]) for header in self.headers for each in wanted
-            ]
-            if not any(key in found for found in chosen) or key not in self.keys:
-                raise InputError(
-                    f"{self.where(None)}: there is no column {shown(wanted[-1])} for --column {key}."
-                    f"{did_you_mean(wanted[-1], self.headers)} The columns: {self.listed()}."
-                )
+        if wanted and all(wanted) and not any(has_header(self.headers, x) for x in wanted):
+            self._check_chosen(key, wanted[-1])
         columns = next((self.keys[each] for each in (key, *others) if each in self.keys), [])
         if len(columns) > 1:
             raise InputError(
@@ -92,6 +85,14 @@ class Table:
                 f"could be the {key}. Remove one, or choose with --column {key}=HEADER."
             )
         return columns[0] if columns else None
+
+    def _check_chosen(self, key: str, wanted: str) -> None:
+        # One --column serves several files, so these need fit only one of them.
+        if key not in ("source", "target"):
+            raise InputError(
+                f"{self.where(None)}: there is no column {shown(wanted)} for --column {key}."
+                f"{did_you_mean(wanted, self.headers)} The columns: {self.listed()}."
+            )
 
     def listed(self) -> str:
         return some([shown(header) for header in self.headers if header], 12)

@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -52,7 +51,9 @@ def _long(table: Table, notices: list[str]) -> list[Matrix]:
     notices += table.on_ignored(table.unused([*ends, *columns, *labels]))
     matrices = [
         Matrix(
-            *_any(source[rows], target[rows], volume[rows]),
+            source[rows],
+            target[rows],
+            volume[rows],
             label=label if single is not None else f"{label} {table.headers[column]}".strip(),
             unit=unit,
             place=_places(table, rows),
@@ -61,11 +62,6 @@ def _long(table: Table, notices: list[str]) -> list[Matrix]:
         for column, volume in zip(columns, volumes, strict=True)
     ]
     return _by_time(matrices)
-
-
-def _any(*arrays: Any) -> tuple[Any, Any, Any]:
-    """Arrays serve as the sequences of a `Matrix`, though their type does not say so."""
-    return arrays[0], arrays[1], arrays[2]
 
 
 def _by_time(matrices: list[Matrix]) -> list[Matrix]:
@@ -97,9 +93,9 @@ def _groups(
         pairs = list(zip(*(table.columns[column] for column in ends), strict=True))
         if len(set(pairs)) == len(pairs):
             raise InputError(
-                f"{table.where(None)}: no pair of routers comes twice, so {table.title(columns[0])} "
-                "may name demands rather than matrices. For one matrix give --column time= and "
-                f"for several --column time={table.headers[columns[0]]!r}."
+                f"{table.where(None)}: no pair of routers comes twice, so "
+                f"{table.title(columns[0])} may name demands rather than matrices. For one matrix "
+                f"give --column time= and for several --column time={table.headers[columns[0]]!r}."
             )
         notices.append(
             f"{table.sheet}: each label is a matrix of its own. If all the traffic flows at once, "
@@ -148,7 +144,9 @@ def _square(table: Table, corner: int, notices: list[str]) -> list[Matrix]:
         source, target = names_down[rows[row]], names_across[column]
         matrices.append(
             Matrix(
-                *_any(*((target, source) if turned else (source, target)), block[row, column]),
+                target if turned else source,
+                source if turned else target,
+                block[row, column],
                 label=label,
                 unit=unit,
                 place=_places(table, rows[row], np.array(columns)[column]),

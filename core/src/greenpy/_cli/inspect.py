@@ -1,0 +1,136 @@
+"""``greenpy inspect``."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from greenpy._cli import terminal
+from greenpy._cli.input_options import given_options, instance_options
+from greenpy._errors import InputError
+from greenpy._text import count, printable, rate, some
+
+Overview = Mapping[str, Any]
+Lines = Iterator[tuple[str, str]]
+
+_METRICS = {"file": "the file's", "inverse-capacity": "inverse capacity", "hops": "hops"}
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--json", "as_json", is_flag=True, help="Print the same as JSON.")
+@instance_options
+def inspect(files: tuple[str, ...], as_json: bool, **values: Any) -> None:
+    """Show what greenpy understands of a network, its traffic, or both, and all that it assumes.
+
+    \b
+    greenpy inspect links.csv traffic.csv
+    greenpy inspect matrices/
+    """
+    from greenpy._loading import overview
+    from greenpy._loading.files import NoNetworkError
+    from greenpy._loading.load import instance_of, read_files
+
+    options = given_options(values)
+    try:
+        inputs = read_files(files[0], files[1:], options)
+    except NoNetworkError as error:
+        found = _traffic_alone(files, options, error)
+    else:
+        found = {"files": overview.of_files([inputs.network, *inputs.others])}
+        try:
+            found |= overview.of_instance(instance_of(inputs, options))
+        except InputError:
+            if not as_json:
+                _print(_file_lines(found["files"]))
+            raise
+    if as_json:
+        terminal.print_json(found)
+        return
+    _print(_lines(found))
+    for title in ("assumptions", "warnings"):
+        if found[title]:
+            click.echo(f"\n{title.capitalize()}:")
+            click.echo("\n".join(f"- {printable(text)}" for text in found[title]))
+    if not found["assumptions"] and not found["warnings"]:
+        click.echo("\nNothing was assumed or left out.")
+
+
+def _traffic_alone(files: Sequence[str], options: Overview, error: InputError) -> dict[str, Any]:
+    from greenpy._loading import overview
+    from greenpy._loading.files import matrices_of, read_traffic
+    from greenpy._loading.scales import traffic_in_bits
+    from greenpy._loading.settings import read_options
+
+    sources, matrices, notices = [], [], list[str]()
+    for path in map(Path, files):
+        found = read_traffic(path, read_options(options), notices)
+        sources += found
+        matrices += matrices_of(path, found)
+    if not matrices:
+        raise error
+    notices += [notice for source in sources for notice in source.document.notices]
+    in_bits = traffic_in_bits(matrices, options.get("traffic_unit"), notices)
+    return {"files": overview.of_files(sources), **overview.of_traffic(in_bits, notices)}
+
+
+def _print(lines: Lines) -> None:
+    for title, text in lines:
+        click.echo(f"{title:<12} {printable(text)}")
+
+
+def _lines(found: Overview) -> Lines:
+    yield from _file_lines(found["files"])
+    if "links" in found:
+        yield from _network_lines(found)
+    else:
+        yield "Routers", f"{found['routers']:,}"
+    yield "Unit", found["unit"] or "none given: capacities and traffic are taken to share one"
+    yield from _traffic_lines(found["matrices"], found["unit"])
+
+
+def _file_lines(files: Sequence[Overview]) -> Lines:
+    alike = defaultdict(list)
+    for file in files:
+        alike[file["format"], ", ".join(file["holds"])].append(file["file"])
+    for at, ((kind, holds), names) in enumerate(alike.items()):
+        yield "" if at else "Files", f"{some(names, 1 if names[2:] else 2)} ({kind}): {holds}"
+
+
+def _network_lines(found: Overview) -> Lines:
+    unit, placed = found["unit"], found["routers_with_coordinates"]
+    yield "Network", found["name"]
+    yield "Routers", f"{found['routers']:,}" + (f", {placed:,} with coordinates" if placed else "")
+    details = {
+        "with interface names": found["links_with_ports"],
+        "pinned": found["pinned_links"],
+        "with min_links": found["links_with_min_links"],
+    }
+    links = f"{found['links']:,} {'duplex' if found['duplex'] else 'simplex'}"
+    yield "Links", ", ".join([links, *(f"{n:,} {what}" for what, n in details.items() if n)])
+    yield "Bundles", f"{found['bundles']:,}"
+    speeds = [f"{x['connections']:,} x {rate(x['capacity'], unit)}" for x in found["speeds"]]
+    yield "Connections", f"{found['connections']:,}" + (f": {some(speeds, 6)}" if speeds else "")
+    yield "Capacity", f"{rate(found['total_capacity'], unit)} in total"
+    if found["metric_range"]:
+        least, most = found["metric_range"]
+        span = f"all {least:,}" if least == most else f"{least:,} to {most:,}"
+        yield "Metrics", f"{_METRICS[found['metric']]}, {span}"
+
+
+def _traffic_lines(matrices: Sequence[Overview], unit: str | None) -> Lines:
+    def totals(matrix: Overview) -> str:
+        return f"{count(matrix['demands'], 'demand')}, {rate(matrix['total'], unit)} in total"
+
+    if len(matrices) < 2:
+        yield "Traffic", totals(matrices[0]) if matrices else "none"
+        return
+    yield (
+        "Traffic",
+        f"{len(matrices):,} matrices, {matrices[0]['label']} to {matrices[-1]['label']}",
+    )
+    for title, pick in (("  busiest", max), ("  quietest", min)):
+        matrix = pick(matrices, key=lambda each: each["total"])
+        yield title, f"{matrix['label']}: {totals(matrix)}"

@@ -1,0 +1,1 @@
+"""Writing an instance as files that `greenpy.load` reads back."""
