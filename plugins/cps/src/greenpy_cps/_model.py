@@ -1,0 +1,92 @@
+"""The integer program in SCIP, without the cuts that arrive during the search."""
+
+import numpy as np
+import pyscipopt as scip
+
+from greenpy_cps._problem import Cut, Floats, Ints, Problem
+
+_SETTINGS = {
+    "misc/catchctrlc": False,
+    # These reason from the rows at hand, and most rows are not there yet.
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "misc/usesymmetry": 0,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+    "presolving/maxrounds": 0,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+}
+
+
+class Model:
+    """One whole number of connections for each link, at the least cost."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.problem = problem
+        self.scip = scip.Model("cps")
+        self.scip.hideOutput()
+        self.scip.setHeuristics(scip.SCIP_PARAMSETTING.OFF)
+        self.scip.setParams({**_SETTINGS, "randomization/randomseedshift": seed % 2**30})
+        stepped = problem.floor > problem.lower
+        self.counts = [
+            self.scip.addVar(vtype="I", lb=lower, ub=upper, obj=cost)
+            for lower, upper, cost in zip(
+                problem.lower.tolist(),
+                problem.upper.tolist(),
+                np.where(stepped, 1, problem.length).tolist(),
+                strict=True,
+            )
+        ]
+        self._followers = {link: self._add_followers(link) for link in np.flatnonzero(stepped)}
+        gapped = np.flatnonzero(problem.min_links > np.maximum(problem.lower, 1))
+        self._switches = {link: self._add_switch(link) for link in gapped}
+
+    def _add_followers(self, link: int) -> scip.Variable:
+        """The count on the other links of a chain: at least the floor, and the thinnest's."""
+        problem = self.problem
+        followers = self.scip.addVar(
+            vtype="I", lb=problem.floor[link], ub=problem.upper[link], obj=problem.length[link] - 1
+        )
+        self.scip.addCons(followers >= self.counts[link])
+        return followers
+
+    def _add_switch(self, link: int) -> scip.Variable:
+        """A link with `min_links` is either down, or up with at least that many."""
+        up = self.scip.addVar(vtype="B")
+        self.scip.addCons(self.counts[link] >= int(self.problem.min_links[link]) * up)
+        self.scip.addCons(self.counts[link] <= int(self.problem.upper[link]) * up)
+        return up
+
+    def add_constraint(self, row: Cut) -> None:
+        terms = zip(row.links.tolist(), row.units.tolist(), strict=True)
+        self.scip.addCons(scip.quicksum(unit * self.counts[at] for at, unit in terms) >= row.need)
+
+    def add_row(self, row: Cut, *, forced: bool) -> bool:
+        """Add a row to the LP. True if it shows that the node has no solution."""
+        added = self.scip.createEmptyRowUnspec("cut", lhs=row.need, rhs=None, local=False)
+        self.scip.cacheRowExtensions(added)
+        for link, unit in zip(row.links.tolist(), row.units.tolist(), strict=True):
+            self.scip.addVarToRow(added, self.counts[link], unit)
+        self.scip.flushRowExtensions(added)
+        infeasible = self.scip.addCut(added, forcecut=forced)
+        self.scip.addPoolCut(added)
+        self.scip.releaseRow(added)
+        return bool(infeasible)
+
+    def values(self, solution: scip.scip.Solution | None = None) -> Floats:
+        """The counts in a solution, or else in the current node's."""
+        return np.array([self.scip.getSolVal(solution, count) for count in self.counts])
+
+    def plan(self, solution: scip.scip.Solution | None = None) -> Ints:
+        return np.rint(self.values(solution)).astype(np.int64)
+
+    def solution(self, plan: Ints, finder: scip.Heur | None = None) -> scip.scip.Solution:
+        solution = self.scip.createOrigSol(finder)
+        for variable, count in zip(self.counts, plan.tolist(), strict=True):
+            self.scip.setSolVal(solution, variable, count)
+        for link, followers in self._followers.items():
+            self.scip.setSolVal(solution, followers, max(plan[link], self.problem.floor[link]))
+        for link, up in self._switches.items():
+            self.scip.setSolVal(solution, up, int(plan[link] > 0))
+        return solution

@@ -1,0 +1,80 @@
+"""The `cps` algorithm: split into blocks, shrink each, and search what is left."""
+
+from functools import cache
+
+import numpy as np
+
+from greenpy import Context, Instance, Network, Result, UnsupportedError, solve_blocks
+from greenpy_cps._bounds import with_lower_bounds
+from greenpy_cps._chains import contract_chains, uncontracted
+from greenpy_cps._heuristic import Heuristic
+from greenpy_cps._pairs import essential_pairs
+from greenpy_cps._partitions import Partitions
+from greenpy_cps._problem import TOLERANCE, Ints, problem_of, share_to_keep
+from greenpy_cps._search import Search
+from greenpy_cps._separation import Separator
+
+
+class _OutOfTime(Exception):
+    """The deadline came before the search could start."""
+
+
+def prepare(instance: Instance) -> None:
+    if share_to_keep(instance) > 1 + TOLERANCE / 2:
+        raise UnsupportedError(
+            f"cps cannot keep {instance.retention:g} of each maximum flow on links that may be "
+            f"only {instance.max_utilization:g} full. Lower --retention, or raise "
+            "--max-utilization to at least the retention."
+        )
+    _compile_kernels()
+
+
+def run(instance: Instance, context: Context) -> Result:
+    # Without traffic the network splits into blocks whatever the routing.
+    instance = instance.replace(traffic=None)
+    start = problem_of(instance).even_plan()
+    context.report(start, int(instance.network.min_active.sum()))
+    return solve_blocks(instance, context, _plan_block, start=start)
+
+
+def _plan_block(instance: Instance, context: Context) -> Result:
+    network, problem = instance.network, problem_of(instance)
+    if network.link_count == 1 or _is_two_way_bridge(network):
+        plan = problem.even_plan()
+        return Result(plan, int(plan.sum()))
+
+    def tick() -> None:
+        if context.should_stop():
+            raise _OutOfTime
+
+    # Joining the block's routers takes a tree at the least.
+    context.report(lower_bound=max(network.router_count - 1, int(network.min_active.sum())))
+    try:
+        tick()
+        contraction = (contract_chains if context.options["chains"] else uncontracted)(problem)
+        problem = with_lower_bounds(contraction.problem, tick)
+        context.report(lower_bound=problem.cost(problem.lower))
+        separator = Separator(problem, essential_pairs(problem, tick))
+    except _OutOfTime:
+        return Result(context.best_plan, context.lower_bound)
+
+    def report(plan: Ints, bound: int) -> None:
+        context.report(contraction.expand(plan), bound)
+
+    search = Search(separator, problem.even_plan(), context, report)
+    report(search.plan, search.bound)
+    search.run()
+    return Result(context.best_plan, context.lower_bound, statistics=search.statistics)
+
+
+def _is_two_way_bridge(network: Network) -> bool:
+    return not network.duplex and network.link_count == 2 and network.source[0] != network.source[1]
+
+
+@cache
+def _compile_kernels() -> None:
+    ring = Network("abc", [0, 1, 2], [1, 2, 0], 1.0)
+    problem, rng = problem_of(Instance(ring, retention=0.5)), np.random.default_rng(0)
+    separator, nothing = Separator(problem, essential_pairs(problem)), np.zeros(ring.link_count)
+    list(Heuristic(separator, rng, lambda: False).plans(nothing, ring.installed))
+    Partitions(separator, rng).violated(nothing)
