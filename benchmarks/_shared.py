@@ -17,6 +17,7 @@ from typing import Any
 import click
 
 import greenpy
+from greenpy._bench.measures import duration, gap, has_plan, share
 from greenpy._bench.results import FAILURES, Row, read_rows
 from greenpy._solving.solve import _core_count
 
@@ -63,13 +64,23 @@ def router_counts(folder: Path) -> dict[str, int]:
     return {file.stem: int(file.read_bytes().split(maxsplit=2)[1]) for file in files}
 
 
+def grid(
+    networks: Iterable[str], retentions: Sequence[float] = RETENTIONS, **cells: object
+) -> list[Line]:
+    """The paper's settings on each network."""
+    return [
+        {"network": network, "mode": mode, "connections": each, "retention": rho, **cells}
+        for network, mode, each, rho in product(networks, MODES, CONNECTIONS, retentions)
+    ]
+
+
 def sample(every: int, modes: Sequence[str] = MODES) -> list[Line]:
     """Each Zoo network in both modes with 1 and 5 connections, the retention rotating."""
     networks = list(router_counts(repetita()))
     chosen = set(networks[::every])
     return [
-        {"network": network, "mode": mode, "connections": each, "retention": share, "matrix": 0}
-        for (network, mode, each), share in zip(
+        {"network": network, "mode": mode, "connections": each, "retention": rho, "matrix": 0}
+        for (network, mode, each), rho in zip(
             product(networks, MODES, CONNECTIONS), cycle(RETENTIONS), strict=False
         )
         if network in chosen and mode in modes
@@ -77,9 +88,13 @@ def sample(every: int, modes: Sequence[str] = MODES) -> list[Line]:
 
 
 def bench(
-    paths: Iterable[Path], lines: Sequence[Line], *options: object, results: Path | None = None
+    paths: Iterable[Path],
+    lines: Sequence[Line],
+    *options: object,
+    results: Path | None = None,
+    seconds: float | None = None,
 ) -> list[Row]:
-    """The rows of ``greenpy bench`` for this list of runs."""
+    """The rows of ``greenpy bench`` for this list of runs, stopped after ``seconds`` if given."""
     with tempfile.TemporaryDirectory(prefix="greenpy-") as scratch:
         run_list, output = Path(scratch, "runs.csv"), results or Path(scratch, "results.jsonl")
         with run_list.open("w", newline="", encoding="utf-8") as file:
@@ -88,10 +103,36 @@ def bench(
             writer.writeheader()
             writer.writerows(lines)
         arguments = ["bench", *paths, "--runs", run_list, "--output", output, *options]
-        code = subprocess.call([*GREENPY, *map(str, arguments)], stdout=sys.stderr)
-        if code or "--dry-run" in options:
-            sys.exit(code)
-        return list(read_rows(output))
+        with subprocess.Popen([*GREENPY, *map(str, arguments)], stdout=sys.stderr) as study:
+            try:
+                if study.wait(seconds) or "--dry-run" in options:
+                    sys.exit(study.returncode)
+            except subprocess.TimeoutExpired:
+                study.terminate()
+        return list(read_rows(output)) if output.exists() else []
+
+
+def against_fixed(rows: Sequence[Row]) -> list[Line]:
+    """Table cells for each plan of one network, beside that of ``spnd-fixed``."""
+    fixed = next((row["active"] for row in rows if row["algorithm"] == "spnd-fixed"), None)
+    return [
+        {
+            "Network": row["network"],
+            "Routers": row["routers"],
+            "Installed": row["installed"],
+            "`spnd-fixed`": fixed,
+            "Algorithm": f"`{row['label']}`",
+            "Active": row["active"],
+            "Fewer": share(1 - row["active"] / fixed) if fixed and has_plan(row) else None,
+            "Bound": row["lower_bound"],
+            "Gap": share(gap(row)),
+            "Peak utilization": share(row["max_utilization"]),
+            "Time": duration(row["seconds"]),
+            "Memory": row["memory"] and f"{row['memory'] / 1e9:.2f} GB",
+        }
+        for row in rows
+        if row["algorithm"] != "spnd-fixed"
+    ]
 
 
 def problem(row: Mapping[str, Any]) -> tuple[str, str, int, float]:

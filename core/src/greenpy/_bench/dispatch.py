@@ -20,7 +20,7 @@ from greenpy._errors import GreenpyError, describe
 _CENSUS_SECONDS = 1.0
 _UNMEASURED = (
     *("status", "error", "routers", "links", "installed", "active", "lower_bound", "seconds"),
-    *("stopped", "max_utilization", "ecmp_utilization", "utilization", "plan"),
+    *("stopped", "max_utilization", "ecmp_utilization", "utilization", "memory", "plan"),
 )
 
 
@@ -47,7 +47,7 @@ def rows_of(client: Client, runs: Iterable[Run], memory_limit: int | None) -> It
             future = ended.get(timeout=_CENSUS_SECONDS)
         except queue.Empty:
             continue
-        yield _row(running.pop(future), future)
+        yield row_of(running.pop(future), _fields(future))
 
 
 class _Census:
@@ -79,11 +79,11 @@ def _submit(client: Client, job: Job, memory_limit: int | None) -> Future:
             raise _stopped("The Dask scheduler takes no more runs", error) from error
 
 
-def _row(run: Run, future: Future) -> dict[str, Any]:
+def _fields(future: Future) -> dict[str, Any]:
     try:
-        fields = future.result()
+        return future.result()
     except KilledWorker:
-        fields = {"status": "crashed", "error": "Each worker that took this run died."}
+        return {"status": "crashed", "error": "Each worker that took this run died."}
     except GreenpyError:
         raise
     except Exception as error:
@@ -93,7 +93,11 @@ def _row(run: Run, future: Future) -> dict[str, Any]:
         ) from error
     finally:
         future.release()
-    blank = {"overran": False, "warnings": [], "statistics": {}, "versions": {}}
+
+
+def row_of(run: Run, fields: dict[str, Any]) -> dict[str, Any]:
+    """Every row has every field, however early its run ended."""
+    blank = {"overran": False, "notices": [], "warnings": [], "statistics": {}, "versions": {}}
     return {**run.description(), **dict.fromkeys(_UNMEASURED), **blank, **fields}
 
 

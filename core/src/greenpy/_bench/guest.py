@@ -27,32 +27,11 @@ def main(folder: Path) -> None:
             answers.write(pickle.dumps((kind, content)))
             answers.flush()
 
-    from greenpy._bench.measuring import Loader, measure, versions
-    from greenpy._errors import GreenpyError, describe
-    from greenpy._plugins.offers import Algorithm, Evaluator
-    from greenpy._plugins.registry import registry
+    from greenpy._bench.measuring import Loader, serve
 
     loader = Loader(folder)
     while True:
-        job = pickle.loads(waiting.get())
-        try:
-            registry().find(Algorithm, job.algorithm)
-            registry().find(Evaluator, job.settings["routing"])
-        except GreenpyError as error:
-            send("unfit", str(error))
-            continue
-        send("preparing", {"versions": versions(job.algorithm)})
-        try:
-            whole = loader.load(job)
-            network = whole.network
-            size = {"routers": network.router_count, "links": network.link_count}
-            send("preparing", {**size, "installed": network.installed})
-            send("done", measure(job, whole, send))
-        except BaseException as error:
-            starved = isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError)
-            reason = str(error) if isinstance(error, GreenpyError) else describe(error)
-            reason = reason.replace(f"{folder}{os.sep}", "")
-            send("done", {"status": "out-of-memory" if starved else "error", "error": reason})
+        serve(pickle.loads(waiting.get()), loader, send)
 
 
 def _private_pipes() -> tuple[BinaryIO, BinaryIO]:

@@ -70,3 +70,8 @@ def duration(seconds: float | None) -> str:
     if seconds is None or math.isinf(seconds):
         return "-" if seconds is None else "unsolved"
     return f"{seconds:,.0f} s" if seconds >= 99.5 else f"{float(f'{seconds:.2g}'):g} s"
+
+
+def reason(row: Row) -> str:
+    """Why a run failed, without the last output of its process."""
+    return " ".join((row["error"] or "").partition(" Its last output:")[0].split())

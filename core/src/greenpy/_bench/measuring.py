@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 import platform
 import zlib
 from collections.abc import Callable, Mapping
@@ -15,10 +16,11 @@ from numba.core import event
 
 import greenpy
 from greenpy._bench.job import Job, Parcel
+from greenpy._errors import GreenpyError, describe
 from greenpy._loading.load import normalized
 from greenpy._model.instance import Instance
 from greenpy._model.solution import Solution
-from greenpy._plugins.offers import Algorithm
+from greenpy._plugins.offers import Algorithm, Evaluator
 from greenpy._plugins.registry import registry
 
 _LIBRARIES = ("numpy", "numba", "scipy", "networkx", "pyscipopt", "ortools", "distributed")
@@ -44,6 +46,10 @@ class Loader:
             self._loaded = identity, self._unpacked(job.parcel, duplex=duplex, **options)
         return self._loaded[1].replace(retention=retention)
 
+    def as_given(self, message: str) -> str:
+        """The message without this folder, which means nothing to the user."""
+        return message.replace(f"{self.folder}{os.sep}", "")
+
     def _unpacked(self, parcel: Parcel, **options: Any) -> Instance:
         files = [self.folder / name for name, _ in parcel.files]
         try:
@@ -53,11 +59,37 @@ class Loader:
         finally:
             for file in files:
                 file.unlink(missing_ok=True)
-        # The paper gives both directions of a duplex link one metric.
-        return instance.replace(network=instance.network.replace(reverse_metric=None))
+        notices = list(map(self.as_given, instance.notices))
+        network = instance.network
+        if network.duplex and (network.metric != network.reverse_metric).any():
+            notices.append("Both directions of each link have the first's metric, as in the paper.")
+            network = network.replace(reverse_metric=None)
+        return instance.replace(network=network, notices=notices)
 
 
-def measure(job: Job, whole: Instance, announce: Callable[[str], None]) -> dict[str, Any]:
+def serve(job: Job, loader: Loader, send: Callable[..., None]) -> None:
+    """Make the run, sending each phase with the fields known by then, in case it is the last."""
+    try:
+        registry().find(Algorithm, job.algorithm)
+        registry().find(Evaluator, job.settings["routing"])
+    except GreenpyError as error:
+        send("unfit", str(error))
+        return
+    send("preparing", {"versions": _versions(job.algorithm)})
+    try:
+        whole = loader.load(job)
+        network = whole.network
+        size = {"routers": network.router_count, "links": network.link_count}
+        send("preparing", {**size, "installed": network.installed})
+        send("done", _measure(job, whole, send))
+    except BaseException as error:
+        starved = isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError)
+        reason = str(error) if isinstance(error, GreenpyError) else describe(error)
+        status = "out-of-memory" if starved else "error"
+        send("done", {"status": status, "error": loader.as_given(reason)})
+
+
+def _measure(job: Job, whole: Instance, announce: Callable[[str], None]) -> dict[str, Any]:
     """Solve, then route every matrix over the plan. ``announce`` hears when the clock runs."""
     views = _views(job, whole)
     if len(job.planned) > 1:
@@ -81,6 +113,7 @@ def measure(job: Job, whole: Instance, announce: Callable[[str], None]) -> dict[
         "max_utilization": worst,
         "ecmp_utilization": None if ecmp is None else ecmp.max_utilization,
         "utilization": peaks,
+        "notices": whole.notices,
         "warnings": solution.warnings,
         "statistics": solution.statistics,
         "plan": solution.plan,
@@ -137,7 +170,7 @@ def _solved_warm(instance: Instance, job: Job, announce: Callable[[str], None]) 
 
 
 @cache
-def versions(algorithm: str) -> dict[str, str]:
+def _versions(algorithm: str) -> dict[str, str]:
     """Of what is installed where the run takes place."""
     found = {"greenpy": greenpy.__version__, "python": platform.python_version()}
     entry = registry().entries[Algorithm][algorithm]

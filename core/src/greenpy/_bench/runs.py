@@ -102,7 +102,7 @@ class Run(NamedTuple):
         return _hashed(
             source.folder,
             source.path.name,
-            source.digests[source.path],
+            *(source.digests[file] for file in source.defining),
             *(f"{matrix.name}={source.digests[matrix.path]}" for matrix in matrices),
         )
 

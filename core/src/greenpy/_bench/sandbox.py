@@ -96,7 +96,7 @@ class _Guest:
     def watch(self, job: Job, memory_limit: int, cancelled: Callable[[], bool]) -> dict[str, Any]:
         self._send(job)
         limit = job.settings["time_limit"]
-        fields: dict[str, Any] = {}
+        fields: dict[str, Any] = {"memory": 0}
         phase, since = "starting", time.monotonic()
         while not cancelled():
             try:
@@ -104,6 +104,7 @@ class _Guest:
             except queue.Empty:
                 kind, content = "tick" if self.ending() is None else "gone", None
             fields |= content if isinstance(content, dict) else {}
+            fields["memory"] = max(fields["memory"], self.memory())
             if kind == "done":
                 return fields
             if kind == "unfit" or (kind == "gone" and self._cannot_start(phase)):
@@ -111,24 +112,13 @@ class _Guest:
             if kind not in ("tick", "gone"):
                 phase, since = kind, time.monotonic()
             spent = time.monotonic() - since
-            if fault := self._fault(kind == "gone", phase, spent - limit, limit, memory_limit):
+            if kind == "gone":
+                fault = {"status": "crashed", "error": self._obituary()}
+            else:
+                fault = _too_large(fields["memory"], memory_limit) or _too_slow(phase, spent, limit)
+            if fault:
                 return {**fields, **fault, "seconds": spent if phase == "solving" else None}
         raise GreenpyError("The run was cancelled.")
-
-    def _fault(
-        self, gone: bool, phase: str, late: float, limit: float, memory_limit: int
-    ) -> dict[str, Any] | None:
-        if gone:
-            return {"status": "crashed", "error": self._obituary()}
-        if self.memory() > memory_limit:
-            reason = f"It was stopped for using more than {memory_limit / 1e9:.3g} GB."
-            return {"status": "out-of-memory", "error": reason}
-        if phase == "solving" and late > _GRACE_SECONDS + _GRACE_SHARE * limit:
-            reason = f"It ignored its time limit of {limit:g} s, and was killed."
-            return {"status": "timeout", "overran": True, "error": reason}
-        if late > _OFF_CLOCK_SECONDS:
-            return {"status": "timeout", "overran": True, "error": f"It hung while {phase}."}
-        return None
 
     def _cannot_start(self, phase: str) -> bool:
         with suppress(subprocess.TimeoutExpired):
@@ -181,6 +171,21 @@ class _Guest:
             output = log.read().decode(errors="replace").partition("\nExtension modules:")[0]
         words = f" Its last output: {output.strip()[-1500:]}" if output.strip() else ""
         return f"Its process ended with {ending}{hint}.{words}"
+
+
+def _too_large(memory: int, limit: int) -> dict[str, Any]:
+    reason = f"It was stopped for using more than {limit / 1e9:.3g} GB."
+    return {"status": "out-of-memory", "error": reason} if memory > limit else {}
+
+
+def _too_slow(phase: str, spent: float, limit: float) -> dict[str, Any]:
+    if phase == "solving" and spent > limit + _GRACE_SECONDS + _GRACE_SHARE * limit:
+        reason = f"It ignored its time limit of {limit:g} s, and was killed."
+    elif spent > limit + _OFF_CLOCK_SECONDS:
+        reason = f"It hung while {phase}."
+    else:
+        return {}
+    return {"status": "timeout", "overran": True, "error": reason}
 
 
 def _environment(threads: int) -> dict[str, str]:

@@ -11,10 +11,11 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from greenpy._bench.export import is_export
 from greenpy._bench.job import Parcel
 from greenpy._errors import InputError
 from greenpy._loading.document import ReadOptions
-from greenpy._loading.files import read
+from greenpy._loading.files import _NOT_DATA, read
 from greenpy._text import count, some
 
 _log = logging.getLogger("greenpy")
@@ -36,9 +37,10 @@ class MatrixFile(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A network file, with its matrices in the order of their file names."""
+    """A network file, the files that belong to it, and their matrices, in order of name."""
 
     path: Path
+    beside: tuple[Path, ...]
     matrices: tuple[MatrixFile, ...]
 
     @cached_property
@@ -53,8 +55,13 @@ class Source:
     @cached_property
     def digests(self) -> dict[Path, str]:
         """Of each file, the network first."""
-        files = dict.fromkeys([self.path, *(matrix.path for matrix in self.matrices)])
-        return {file: _digest(_content(file)) for file in files}
+        return {file: _digest(_content(file)) for file in (self.path, *self.beside)}
+
+    @cached_property
+    def defining(self) -> list[Path]:
+        """The network, and any table of routers, whose order breaks ties."""
+        traffic = {matrix.path for matrix in self.matrices}
+        return [self.path, *(file for file in self.beside if file not in traffic)]
 
     def parcel(self) -> Parcel:
         files = []
@@ -120,7 +127,7 @@ class _Finder:
                 continue
             if file.suffix in _BY_SUFFIX:
                 files[file] = _BY_SUFFIX[file.suffix]
-            elif not repetita_only and file.suffix not in (".jsonl", ".lock"):
+            elif not repetita_only and _may_be_data(file):
                 try:
                     document = read(file, self.reading).document
                     files[file] = _Contents(document.links is not None, len(document.matrices))
@@ -129,9 +136,15 @@ class _Finder:
         return _matched(files)
 
 
+def _may_be_data(file: Path) -> bool:
+    return not (file.suffix == ".jsonl" or _NOT_DATA.fullmatch(file.name) or is_export(file))
+
+
 def _matched(files: dict[Path, _Contents]) -> dict[Path, Source]:
     """Give each traffic file to the networks whose name it shares the most of."""
-    owned = {file: [file] for file, contents in files.items() if contents.network}
+    owned: dict[Path, list[Path]] = {
+        file: [] for file, contents in files.items() if contents.network
+    }
     by_name: dict[str, list[Path]] = {}
     for network in owned:
         by_name.setdefault(_base_name(network), []).append(network)
@@ -141,8 +154,12 @@ def _matched(files: dict[Path, _Contents]) -> dict[Path, Source]:
             owners = list(owned)
         for network in owners:
             owned[network].append(file)
+    # As in `greenpy.load`, traffic beside a network replaces the network's own.
     return {
-        network: Source(network, tuple(_matrices(own, files))) for network, own in owned.items()
+        network: Source(
+            network, tuple(own), tuple(_matrices(own, files)) or tuple(_matrices([network], files))
+        )
+        for network, own in owned.items()
     }
 
 

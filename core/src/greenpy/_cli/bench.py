@@ -2,7 +2,9 @@
 
 import math
 import re
+import signal
 import sys
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -153,15 +155,33 @@ def _run(
 ) -> None:
     from greenpy._bench.cluster import connected
     from greenpy._bench.dispatch import rows_of
+    from greenpy._bench.measures import reason
 
     failures = 0
-    with connected(scheduler, workers) as client, _showing_progress(len(runs)) as advance:
+    with (
+        _interrupted_by_sigterm(),
+        connected(scheduler, workers) as client,
+        _showing_progress(len(runs)) as advance,
+    ):
         for row in rows_of(client, runs, memory):
             results.add(row)
             advance()
             if row["status"] in FAILURES and (failures := failures + 1) <= _FAILURES_SHOWN:
-                reason = row["error"].partition(" Its last output:")[0]
-                terminal.warning(f"{row['label']} on {row['network']}: {row['status']}. {reason}")
+                run = f"{row['label']} on {row['network']}"
+                terminal.warning(f"{run}: {row['status']}. {reason(row)}")
+
+
+@contextmanager
+def _interrupted_by_sigterm() -> Iterator[None]:
+    """A batch system ends a job this way, and the workers should go with it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 @contextmanager
