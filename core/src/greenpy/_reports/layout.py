@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from greenpy._model.arrays import Bools, Floats
 from greenpy._model.network import Network
@@ -36,10 +37,12 @@ def lay_out(network: Network) -> Layout:
     adjacency, located = _adjacency(network), _located(network)
     if network.coordinates is not None and located.any():
         points = np.zeros((routers, 2))
-        points[located] = _narrow_gaps(_project(network.coordinates[located]))
-        points = _among_neighbours(points, located, adjacency)
-        return Layout(_spread(_fit(points)), True, ~located)
-    return Layout(_spread(_fit(_by_stress(adjacency))), False, np.zeros(routers, bool))
+        points[located] = _open_up(_narrow_gaps(_project(network.coordinates[located])))
+        points = _fit(_stretch(_among_neighbours(points, located, adjacency), 1.35))
+        return Layout(_spread(_step_aside(points, ~located, adjacency)), True, ~located)
+    return Layout(
+        _spread(_fit(_stretch(_by_stress(adjacency), 1.6))), False, np.zeros(routers, bool)
+    )
 
 
 def _adjacency(network: Network) -> sparse.csr_array:
@@ -87,6 +90,16 @@ def _narrow_gaps(points: Floats) -> Floats:
     return points
 
 
+def _open_up(points: Floats) -> Floats:
+    """Give crowded regions more room. What lies north or east of what stays the same."""
+    share = np.clip((len(points) - 12) / 80, 0, 0.4)
+    columns = []
+    for values in points.T:
+        rank = np.searchsorted(np.sort(values), values) / len(values)
+        columns.append((1 - share) * values + share * rank * np.ptp(values))
+    return np.column_stack(columns)
+
+
 def _among_neighbours(points: Floats, located: Bools, adjacency: sparse.csr_array) -> Floats:
     """Put each router without coordinates at the mean of its neighbours."""
     if located.all():
@@ -97,6 +110,21 @@ def _among_neighbours(points: Floats, located: Bools, adjacency: sparse.csr_arra
     system = sparse.diags_array(adjacency.sum(axis=1) + pull) - adjacency
     anchors = adjacency[free] @ points + pull * points[located].mean(axis=0)
     points[free] = spsolve(system.tocsr()[free][:, free].tocsc(), anchors)
+    return points
+
+
+def _step_aside(points: Floats, guessed: Bools, adjacency: sparse.csr_array) -> Floats:
+    """Move each guessed router that sits on another to the emptiest place near it."""
+    turns = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    ring = _room(len(points)) * np.column_stack([np.cos(turns), np.sin(turns)])
+    along = np.linspace(0, 1, 12)[:, None, None]
+    tail, head = sparse.triu(adjacency).nonzero()
+    for router in np.flatnonzero(guessed):
+        if (np.hypot(*(points - points[router]).T) < 5).sum() > 1:
+            links = (along * points[tail] + (1 - along) * points[head]).reshape(-1, 2)
+            places = points[router] + ring
+            crowding = 1 / (1 + cdist(places, np.vstack([points, links]), "sqeuclidean"))
+            points[router] = places[crowding.sum(axis=1).argmin()]
     return points
 
 
@@ -123,9 +151,7 @@ def _by_stress(adjacency: sparse.csr_array) -> Floats:
         points = 0.1 * points + 0.9 * moved / weight.sum(axis=1)[:, None]
     points -= points.mean(axis=0)
     points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
-    points *= np.where(points[0] > 0, -1, 1)
-    width, height = np.ptp(points, axis=0)
-    return points * [np.clip(WIDTH / _TALLEST * height / width, 1, 1.6), 1]
+    return points * np.where(points[0] > 0, -1, 1)
 
 
 def _classical_scaling(distance: Floats) -> Floats:
@@ -138,6 +164,16 @@ def _classical_scaling(distance: Floats) -> Floats:
     return points + np.random.default_rng(0).normal(0, distance.max() / 200, points.shape)
 
 
+def _stretch(points: Floats, most: float) -> Floats:
+    """Toward the shape of the canvas."""
+    width, height = np.ptp(points, axis=0)
+    return points * [np.clip(WIDTH / _TALLEST * height / (width or 1), 1 / most, most), 1]
+
+
+def _room(routers: int) -> float:
+    return float(np.clip(290 / np.sqrt(routers), 4, 46))
+
+
 def _fit(points: Floats) -> Floats:
     extent = (np.ptp(points, axis=0) / [WIDTH, _TALLEST]).max()
     return (points - points.min(axis=0)) / (extent or 1)
@@ -145,7 +181,7 @@ def _fit(points: Floats) -> Floats:
 
 def _spread(points: Floats) -> Floats:
     """Push routers apart until each can be seen and pointed at."""
-    room = float(np.clip(290 / np.sqrt(len(points)), 4, 46))
+    room = _room(len(points))
     turn = np.arange(len(points)) * np.pi * (3 - np.sqrt(5))
     points = points + 0.05 * np.column_stack([np.cos(turn), np.sin(turn)])
     for _ in range(150):

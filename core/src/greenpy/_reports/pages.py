@@ -48,7 +48,7 @@ def schedule_page(schedule: Schedule, power: PowerModel | None = None) -> str:
             window.solution.evaluation,
             window.solution.ok
             and all(check.fits for check in schedule.validation if check.window == number),
-            f"{window.start} to {window.end}",
+            "All day" if window.start == window.end else f"{window.start} to {window.end}",
         )
         for number, window in enumerate(schedule.windows)
     ]

@@ -40,5 +40,9 @@ def strokes(kind: str, band: int, weight: float = 1) -> list[Stroke]:
     colour = BANDS[band].colour
     glow = [Stroke("#f7bcb8", 5 + 9 * weight)] if band == OVERLOADED else []
     if kind == "thinned":
-        return [*glow, Stroke("#dde3e9", 8 * weight), Stroke(colour, max(2.6 * weight, 1.3))]
-    return [*glow, Stroke(colour, 6 * weight)]
+        return [
+            *glow,
+            Stroke("#dde3e9", max(8 * weight, 3.6)),
+            Stroke(colour, max(2.6 * weight, 1.4)),
+        ]
+    return [*glow, Stroke(colour, max(5.2 * weight, 2.6))]

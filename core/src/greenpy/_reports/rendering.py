@@ -19,6 +19,7 @@ _SCRIPTS = (
     "elements.js",
     "routes.js",
     "camera.js",
+    "names.js",
     "map.js",
     "details.js",
     "picker.js",

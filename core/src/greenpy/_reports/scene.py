@@ -1,5 +1,6 @@
 """A plan beside the full network: the states that the map shows, and the figures beneath it."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,6 +14,12 @@ from greenpy._reports.detours import Detours, measure_detours
 from greenpy._reports.palette import BAND_EDGES, BANDS, KINDS, OVERLOADED, UNMEASURED
 from greenpy._solving.evaluation import Evaluation, Failure, evaluate
 from greenpy._text import percent, rate
+
+
+class Layer(NamedTuple):
+    kind: str
+    band: int
+    links: list[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +51,16 @@ class State:
         over = evaluation.utilization > ceiling * (1 + evaluation._evaluator.tolerance)
         return np.where(over, OVERLOADED, np.digitize(evaluation.utilization, BAND_EDGES))
 
-    @property
-    def drawing_order(self) -> list[int]:
-        """The busiest links last, so that nothing hides them."""
-        return np.lexsort((self.evaluation.utilization, self.evaluation.plan > 0)).tolist()
+    @cached_property
+    def layers(self) -> list[Layer]:
+        """Links that look alike are drawn as one, the busiest last so that nothing hides them."""
+        alike = defaultdict(list)
+        for link, (kind, band) in enumerate(zip(self.kinds, self.bands.tolist(), strict=True)):
+            alike[kind, band if self.evaluation.plan[link] else 0].append(link)
+        layers = (Layer(kind, band, links) for (kind, band), links in alike.items())
+        return sorted(
+            layers, key=lambda one: (one.kind == "failed", one.kind != "asleep", one.band)
+        )
 
     @property
     def links_by_band(self) -> list[int]:
@@ -66,7 +79,7 @@ class State:
             "active": evaluation.plan.tolist(),
             "kinds": self.kinds,
             "bands": self.bands.tolist(),
-            "order": self.drawing_order,
+            "layers": self.layers,
             "utilization": [self.utilization_text(link) for link in range(network.link_count)],
             "loads": [rate(load, network.unit) for load in evaluation.loads.max(axis=0).tolist()],
         }

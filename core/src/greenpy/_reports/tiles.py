@@ -10,7 +10,7 @@ from greenpy._schedule.model import Schedule
 from greenpy._solving.evaluation import Evaluation
 from greenpy._text import count, percent
 
-_RANGE = "ports alone, up to ports and optics"
+_RANGE = "ports, up to ports and optics"
 
 
 class Tile(NamedTuple):
@@ -28,7 +28,9 @@ def of_solution(solution: Solution, scene: Scene, power: PowerModel | None) -> I
     yield Tile("Status", solution.status, note, not solution.ok)
     yield from _peak(scene)
     if (ecmp := solution.ecmp_evaluation) is not None:
-        yield Tile("Peak under ecmp", _peak_text(ecmp), "if equal-cost paths share", _over(ecmp))
+        yield Tile(
+            "Peak under ecmp", _peak_text(ecmp), "as real routers split traffic", _over(ecmp)
+        )
     yield from _worst_failure(scene)
     yield from _power(scene, power)
 

@@ -1,14 +1,16 @@
 // The map. Zooming moves routers apart, while lines and names keep their size.
 
+const [OFF_ROUTE, ON_ROUTE, ROUTE_END] = [0, 1, 2];
+
 class NetworkMap {
   constructor(element, data, onTap, onMove) {
-    Object.assign(this, { element, links: data.links, drawing: data.drawing });
-    this.layers = Object.fromEntries(
-      ["links", "routes", "pointed", "routers"].map((name) => [name, svg("g", { class: name })]),
-    );
+    Object.assign(this, { element, links: data.links, drawing: data.drawing, ranks: new Map() });
+    const layers = ["links", "routes", "pointed", "routers", "names"];
+    this.layers = Object.fromEntries(layers.map((name) => [name, svg("g", { class: name })]));
     this.world = svg("g", {}, ...Object.values(this.layers));
-    this.routers = this.drawing.labels.map((label, router) => this.router(label, router));
-    this.layers.routers.append(...this.routers);
+    this.names = new Names(this.layers.names, this.drawing.labels);
+    this.dots = this.drawing.guessed.map((guessed) => svg("circle", guessed ? { "data-guessed": "" } : {}));
+    this.layers.routers.append(...this.dots);
     element.removeAttribute("viewBox");
     element.replaceChildren(this.world);
     const moved = () => {
@@ -20,63 +22,56 @@ class NetworkMap {
     new ResizeObserver(() => requestAnimationFrame(() => this.resize())).observe(element.parentNode);
   }
 
-  router({ text, x, y, anchor }, router) {
-    const dot = svg("circle", this.drawing.guessed[router] ? { class: "guessed" } : {});
-    const name = svg("text", { x, y, "text-anchor": anchor }, text);
-    return svg("g", { "data-router": router }, dot, name);
-  }
-
   resize() {
     const width = this.element.parentNode.clientWidth;
     if (!width || width === this.camera.width) return;
-    const [, , across, down] = this.drawing.bounds;
-    const largest = Math.min(width / across, Math.max(420, 0.85 * innerHeight) / down, 1.15);
-    const fits = (scale) => this.extent(scale).width <= width;
-    const scale = [1, 0.96, 0.92, 0.88, 0.84].map((share) => share * largest).find(fits);
-    // If names need still more room, those at the edge give way instead of the map.
-    const box = this.extent(scale ?? largest, Boolean(scale));
-    const height = Math.max(box.height + 16, 220);
+    const [left, top, across, down] = this.drawing.bounds;
+    const tallest = Math.max(420, 0.8 * innerHeight);
+    const scale = Math.min((width < 600 ? width : width - 80) / across, tallest / down, 1.15);
+    // A phone has height to spare, but no width.
+    this.stretch = width < 600 ? Math.min(Math.max(420 / (down * scale), 1), 1.8) : 1;
+    const drawn = down * scale * this.stretch;
+    const height = Math.max(drawn + 24, 220);
     this.element.style.height = `${height}px`;
-    const x = (width - box.width) / 2 - box.left;
-    const y = (height - box.height) / 2 - box.top;
-    this.camera.reset({ scale: scale ?? largest, x, y }, width, height);
+    this.drawnScale = undefined;
+    const x = (width - across * scale) / 2 - left * scale;
+    const y = (height - drawn) / 2 - top * scale * this.stretch;
+    this.camera.reset({ scale, x, y }, width, height);
   }
 
-  extent(scale, named = true) {
-    let [left, top, across, down] = this.drawing.bounds.map((value) => value * scale);
-    let [right, bottom] = [left + across, top + down];
-    this.drawing.labels.forEach(({ box, fromScale }, router) => {
-      if (!named || fromScale > scale) return;
-      const [x, y] = this.drawing.points[router].map((value) => value * scale);
-      [left, top] = [Math.min(left, x + box[0]), Math.min(top, y + box[1])];
-      [right, bottom] = [Math.max(right, x + box[2]), Math.max(bottom, y + box[3])];
-    });
-    return { left, top, width: right - left, height: bottom - top };
+  scaled([x, y]) {
+    return [x * this.camera.scale, y * this.camera.scale * this.stretch];
+  }
+
+  onScreen(point) {
+    const [x, y] = this.scaled(point);
+    return [x + this.camera.x, y + this.camera.y];
   }
 
   follow() {
-    const { scale, x, y, width, height } = this.camera;
+    const { scale, x, y } = this.camera;
     this.world.setAttribute("transform", `translate(${x} ${y})`);
-    if (scale !== this.drawnScale) this.redraw();
-    this.drawing.labels.forEach(({ box, fromScale }, router) => {
-      const [across, down] = this.onScreen(this.drawing.points[router]);
-      const inside =
-        across + box[0] >= -2 && across + box[2] <= width + 2 &&
-        down + box[1] >= -2 && down + box[3] <= height + 2;
-      this.routers[router].classList.toggle("named", inside && fromScale <= scale);
-    });
+    if (scale === this.drawnScale) return;
+    this.drawnScale = scale;
+    this.weight = Math.min(Math.max(scale, 0.5) ** 0.5, this.drawing.weight ** -0.7);
+    this.element.style.setProperty("--weight", this.weight);
+    for (const line of this.world.querySelectorAll("path")) this.place(line);
+    this.placeRouters();
   }
 
-  redraw() {
-    const scale = (this.drawnScale = this.camera.scale);
-    const weight = Math.min(Math.max(scale, 0.3) ** 0.5, 1 / this.drawing.weight ** 0.7);
-    this.element.style.setProperty("--weight", weight);
-    this.routers.forEach((router, at) => {
-      const [x, y] = this.drawing.points[at];
-      router.setAttribute("transform", `translate(${x * scale} ${y * scale})`);
-      router.firstChild.setAttribute("r", this.drawing.radius * Math.min(weight, 1.3));
+  placeRouters() {
+    const { home, scale, width, height } = this.camera;
+    const points = this.drawing.points.map((point) => this.scaled(point));
+    const radius = this.drawing.radius * Math.min(this.weight, 1);
+    const rank = (router) => this.ranks.get(router) ?? OFF_ROUTE;
+    points.forEach(([cx, cy], router) => {
+      const r = rank(router) === ROUTE_END ? 6.5 : radius;
+      filled(this.dots[router], { cx, cy, r, class: `rank-${rank(router)}` }, []);
     });
-    for (const line of this.world.querySelectorAll("path")) this.place(line);
+    const whole = [-home.x, -home.y, width - home.x, height - home.y];
+    const zoom = scale / home.scale;
+    const frame = whole.map((at) => at * zoom);
+    this.names.place(points, radius + 1, this.drawing.gap / zoom ** 2, frame, rank);
   }
 
   curve(link) {
@@ -85,51 +80,45 @@ class NetworkMap {
   }
 
   place(line) {
-    const points = this.curve(line.link).map((point) => point.map((at) => at * this.camera.scale));
-    line.setAttribute("d", `M${points[0]}Q${points[1]} ${points[2]}`);
+    const scaled = (point) => this.scaled(point).map((at) => at.toFixed(1));
+    const curves = line.links.map((link) => this.curve(link).map(scaled));
+    line.setAttribute("d", curves.map(([start, control, end]) => `M${start}Q${control} ${end}`).join(""));
     return line;
   }
 
-  line(link, attributes) {
-    return this.place(Object.assign(svg("path", attributes), { link }));
+  // One element for many links, which keeps a large network quick.
+  line(links, attributes) {
+    return this.place(Object.assign(svg("path", attributes), { links }));
   }
 
-  strokes(state, link) {
-    const lines = this.drawing.strokes[state.kinds[link]][state.bands[link]].map(
-      ([stroke, width, dash]) =>
-        this.line(link, { stroke, style: `--width:${width}px`, "stroke-dasharray": dash || "none" }),
+  layer(kind, band, links) {
+    const lines = this.drawing.strokes[kind][band].map(([stroke, width, dash]) =>
+      this.line(links, { stroke, style: `--width:${width}px`, "stroke-dasharray": dash || "none" }),
     );
-    return svg("g", { class: state.kinds[link], "data-id": link }, ...lines);
+    return svg("g", { class: kind }, ...lines);
   }
 
   show(state) {
     this.state = state;
-    this.layers.links.replaceChildren(...state.order.map((link) => this.strokes(state, link)));
+    this.layers.links.replaceChildren(...state.layers.map((layer) => this.layer(...layer)));
   }
 
   // `routes` pairs the name of a state with its route, which may be null.
   showRoutes(routes, ends) {
-    const onRoute = new Set(routes.flatMap(([, route]) => route?.routers ?? []));
-    const lines = routes.map(([name, route]) => {
-      const links = [...(route?.links ?? [])];
-      return svg("g", { class: name }, ...links.map((link) => this.line(link, { "data-id": link })));
-    });
+    const passed = routes.flatMap(([, route]) => route?.routers ?? []);
+    this.ranks = new Map([...passed.map((at) => [at, ON_ROUTE]), ...ends.map((at) => [at, ROUTE_END])]);
+    const lines = routes.map(([key, route]) => this.line([...(route?.links ?? [])], { class: key }));
     this.layers.routes.replaceChildren(...lines.reverse());
     this.element.classList.toggle("routing", routes.length > 0);
-    this.routers.forEach((router, at) => {
-      router.classList.toggle("end", ends.includes(at));
-      router.classList.toggle("on-route", onRoute.has(at));
-    });
-    this.layers.routers.append(...ends.map((router) => this.routers[router]));
+    this.placeRouters();
   }
 
   highlight(link) {
-    const lines = link === undefined ? [] : [this.line(link, { class: "halo" }), this.strokes(this.state, link)];
-    this.layers.pointed.replaceChildren(...lines);
-  }
-
-  onScreen([x, y]) {
-    return [x * this.camera.scale + this.camera.x, y * this.camera.scale + this.camera.y];
+    this.layers.pointed.replaceChildren();
+    if (link === undefined) return;
+    const { kinds, bands } = this.state;
+    const halo = this.line([link], { class: "halo" });
+    this.layers.pointed.append(halo, this.layer(kinds[link], bands[link], [link]));
   }
 
   along(link, share) {

@@ -15,7 +15,9 @@ class Page {
     const { camera, element } = this.map;
     element.addEventListener("pointermove", (event) => {
       const spot = camera.locate(event);
-      if (!camera.pointers.size) this.point(this.map.nearest(spot), spot);
+      // A page that scrolls under a resting pointer also sends this event.
+      const moved = event.movementX || event.movementY || !this.summoned;
+      if (moved && !camera.pointers.size) this.point(this.map.nearest(spot), spot);
     });
     element.addEventListener("pointerleave", (event) => {
       if (event.pointerType === "mouse") this.point({});
@@ -31,9 +33,15 @@ class Page {
     if (state) this.showState(state);
     if (showScene) this.showScene(Number(showScene));
     if (link || from) this.map.camera.fit();
-    if (link) this.point({ link: Number(link) }, this.map.along(Number(link), 0.5));
+    if (link) this.summon(Number(link));
     if (from) this.picker.choose(from, to);
     if (link || from || showScene) byId("map-card").scrollIntoView({ block: "nearest" });
+  }
+
+  // Points at a link that was chosen in a table.
+  summon(link) {
+    this.point({ link }, this.map.along(link, 0.5));
+    this.summoned = true;
   }
 
   showScene(number) {
@@ -70,6 +78,7 @@ class Page {
   }
 
   point({ link, router }, spot) {
+    this.summoned = false;
     this.map?.highlight(link);
     byId("map").classList.toggle("over-router", router !== undefined);
     if (link !== undefined) this.details.showLink(link, this.compared.map(([, state]) => state), spot);
