@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from greenpy._energy import PowerModel, load_power, watts_saved
     from greenpy._errors import GreenpyError, InputError, PluginError, UnsupportedError
     from greenpy._example import example_instance
     from greenpy._jit import kernel
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from greenpy._plugins.hooks import hookimpl
     from greenpy._plugins.offers import Algorithm, Evaluator, Format, Option, Supports
     from greenpy._plugins.registry import algorithms, evaluators, formats, register, unregister
+    from greenpy._schedule.model import Schedule
+    from greenpy._schedule.planning import schedule
     from greenpy._solving.by_blocks import solve_blocks
     from greenpy._solving.context import Context, Progress, Result
     from greenpy._solving.evaluation import Evaluation, Failure, evaluate
@@ -46,9 +49,11 @@ __all__ = [
     "Network",
     "Option",
     "PluginError",
+    "PowerModel",
     "Progress",
     "ReadOptions",
     "Result",
+    "Schedule",
     "Solution",
     "Supports",
     "Traffic",
@@ -62,15 +67,19 @@ __all__ = [
     "kernel",
     "load",
     "load_plan",
+    "load_power",
     "register",
+    "schedule",
     "solve",
     "solve_blocks",
     "split_into_blocks",
     "unregister",
+    "watts_saved",
 ]
 
 # Names load on first use, so that `greenpy --help` and a plugin's description stay quick.
 _HOMES = {
+    "_energy": ["PowerModel", "load_power", "watts_saved"],
     "_errors": ["GreenpyError", "InputError", "PluginError", "UnsupportedError"],
     "_example": ["example_instance"],
     "_jit": ["kernel"],
@@ -84,6 +93,8 @@ _HOMES = {
     "_plugins.hooks": ["hookimpl"],
     "_plugins.offers": ["Algorithm", "Evaluator", "Format", "Option", "Supports"],
     "_plugins.registry": ["algorithms", "evaluators", "formats", "register", "unregister"],
+    "_schedule.model": ["Schedule"],
+    "_schedule.planning": ["schedule"],
     "_solving.by_blocks": ["solve_blocks"],
     "_solving.context": ["Context", "Progress", "Result"],
     "_solving.evaluation": ["Evaluation", "Failure", "evaluate"],

@@ -23,6 +23,12 @@ if TYPE_CHECKING:
     metavar="FILE",
     help="A plan that solve wrote. Its settings and its traffic scale become the defaults.",
 )
+@click.option(
+    "--window",
+    type=click.IntRange(1),
+    metavar="N",
+    help="With a schedule as --plan: check this window, on the matrices that fall in it.",
+)
 @instance_options
 @results.output_options
 @power_option
@@ -30,6 +36,7 @@ def evaluate(
     files: tuple[str, ...],
     example: bool,
     plan: str | None,
+    window: int | None,
     as_json: bool,
     outputs: tuple[str, ...],
     report: str | None,
@@ -45,13 +52,15 @@ def evaluate(
     greenpy evaluate links.csv tomorrow.csv --plan plan.json --routing ecmp --survive link
     """
     results.require_files(files, example)
+    if window is not None and plan is None:
+        raise click.UsageError("--window needs a schedule. Add --plan schedule.json.")
 
     from greenpy._plans import evaluation_file, saving, summary
 
     inputs = files if plan is None else (*files, plan)
     paths = results.checked_outputs(outputs, report, saving.EVALUATION, inputs)
     with terminal.diverting_stdout():
-        evaluation = _evaluation(files, plan, values)
+        evaluation = _evaluation(files, plan, window, values)
         violations = evaluation.violations
 
     def show() -> None:
@@ -69,11 +78,13 @@ def evaluate(
     click.get_current_context().exit(1 if violations else 0)
 
 
-def _evaluation(files: Sequence[str], path: str | None, values: Mapping[str, Any]) -> "Evaluation":
+def _evaluation(
+    files: Sequence[str], path: str | None, window: int | None, values: Mapping[str, Any]
+) -> "Evaluation":
     from greenpy._plans.reading import read_plan
     from greenpy._solving.evaluation import evaluate
 
-    saved = None if path is None else read_plan(path)
+    saved = None if path is None else read_plan(path, window)
     options = given_options(values)
     if saved is not None:
         options = {**_defaults_from(saved, values), **saved.scaling(options), **options}
@@ -83,6 +94,9 @@ def _evaluation(files: Sequence[str], path: str | None, values: Mapping[str, Any
     if saved is None:
         return evaluate(instance)
     plan = saved.counts_for(instance.network)
+    if saved.window is not None:
+        instance, notice = saved.window.own_traffic(instance)
+        terminal.notice(notice)
     for warning in saved.differences(instance.network):
         terminal.warning(warning)
     return evaluate(instance, plan)

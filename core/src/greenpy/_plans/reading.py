@@ -7,7 +7,7 @@ import logging
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from greenpy._model.arrays import Ints, frozen
 from greenpy._model.instance import Instance
 from greenpy._model.network import Network
 from greenpy._plans.plan_file import FORMAT, VERSION, link_properties
+from greenpy._schedule import reading as schedules
 from greenpy._text import count, some
 
 _CURE = "Give a file that `greenpy solve --output plan.json` wrote."
@@ -32,6 +33,7 @@ class SavedPlan:
     links: list[dict[str, Any]]
     settings: Mapping[str, Any] = field(default_factory=dict)
     traffic_scale: float | None = None
+    window: schedules.SavedWindow | None = None
 
     def scaling(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The options that repeat the plan's traffic, as far as ``given`` does not replace them."""
@@ -111,21 +113,22 @@ def _same_properties(network: Network, link: int, saved: Mapping[str, Any]) -> b
     )
 
 
-def load_plan(path: StrPath, instance: Instance) -> Ints:
+def load_plan(path: StrPath, instance: Instance, *, window: int | None = None) -> Ints:
     """The active connections of each link, from a plan's JSON or CSV file, for `evaluate`.
 
     A plan for another network is refused. The traffic and the requirements stay the instance's.
+    For a schedule's JSON file, ``window`` says which plan, counted from 1.
     """
     if not isinstance(instance, Instance):
         raise InputError("load_plan takes a path and an Instance, as greenpy.load returns it.")
-    saved = read_plan(path)
+    saved = read_plan(path, window)
     for difference in saved.differences(instance.network):
         logging.getLogger("greenpy").warning(difference)
     return saved.counts_for(instance.network)
 
 
-def read_plan(path: StrPath) -> SavedPlan:
-    """A plan from its JSON file, or from its CSV."""
+def read_plan(path: StrPath, window: int | None = None) -> SavedPlan:
+    """A plan from its JSON file, from its CSV, or from one window of a schedule's JSON file."""
     try:
         data = Path(path).read_bytes()
     except OSError as error:
@@ -136,16 +139,27 @@ def read_plan(path: StrPath) -> SavedPlan:
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8. {_CURE}") from error
     if text.lstrip().startswith(("{", "[")) or Path(path).suffix.lower() != ".csv":
-        return _from_json(str(path), text)
-    return _from_csv(str(path), text)
+        saved = _from_json(str(path), text, window)
+    else:
+        saved = _from_csv(str(path), text)
+    if window is not None and saved.window is None:
+        raise InputError(f"{path} is a single plan, not a schedule. Drop --window.")
+    return saved
 
 
-def _from_json(origin: str, text: str) -> SavedPlan:
+def _from_json(origin: str, text: str, number: int | None) -> SavedPlan:
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:
         line = f", line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"{origin}{line}: this is not valid JSON. {_CURE}") from error
+    if isinstance(content, dict) and content.get("format") == schedules.FORMAT:
+        window = schedules.saved_window(origin, content, number)
+        return replace(_from_content(f"{origin}, {window.name}", window.plan), window=window)
+    return _from_content(origin, content)
+
+
+def _from_content(origin: str, content: Any) -> SavedPlan:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f'{origin} is no plan: it lacks "format": "{FORMAT}". {_CURE}')
     version = content.get("version", 0)
@@ -177,6 +191,8 @@ def _from_csv(origin: str, text: str) -> SavedPlan:
     reader = csv.DictReader(io.StringIO(text, newline=""), delimiter=separator, restval="")
     links = []
     try:
+        if {"window", "step"} <= set(reader.fieldnames or ()):
+            raise InputError(f"{origin} is a schedule's table. Give its JSON file, with --window.")
         if not {"source", "target", "connections", "active"} <= set(reader.fieldnames or ()):
             raise InputError(
                 f"{origin}, line 1: a plan has the columns source, target, connections and "

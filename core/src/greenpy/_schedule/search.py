@@ -18,7 +18,7 @@ from greenpy._solving.context import rounded_bound
 
 # This share of the time is left for choosing among equals.
 _RESERVE = 0.1
-_GROWTH = 1.25
+_GROWTH = 3
 
 
 class Search:
@@ -27,7 +27,7 @@ class Search:
     def __init__(self, pool: Pool, runner: Runner) -> None:
         self.pool, self.runner = pool, runner
         self.cut_short = False
-        self.seconds_each = runner.time_limit / (2 * min(pool.most_windows, pool.day.size, 8) + 6)
+        self.seconds_each = _first_share(pool, runner.time_limit)
         self._reserve = 0 if math.isinf(runner.time_limit) else _RESERVE * runner.time_limit
         # Counts that the algorithm did not beat. They steer the search where it proves nothing.
         self._unbeaten = Table(pool.day, pool.most_windows, 0)
@@ -43,6 +43,7 @@ class Search:
                 if not self.cut_short:
                     return
                 self.cut_short = False
+                self.seconds_each *= _GROWTH
                 self._unbeaten.update(self.pool.proved.counts)
         self.cut_short = not self.proved
 
@@ -58,13 +59,13 @@ class Search:
             self.solve(pool.day.whole)
             return True
         # The best schedule's own windows come first, in case time runs out.
-        spans = self._open(pool.found.cheapest.windows)
+        spans = own = self._open(pool.found.cheapest.windows)
         if not spans and self._unbeaten.cheapest.cost < pool.found.cheapest.cost:
             spans = self._open(self._unbeaten.cheapest.windows)
         for span in spans:
             if self._time_left > 0 and self._open((span,)):
-                # A proof for a short span serves many windows, but a mere plan may serve none.
-                self.solve(span if self.cut_short else pool.crux(span))
+                # A bound for a short span serves every window around it.
+                self.solve(span if own else pool.crux(span))
         return bool(spans)
 
     def _open(self, spans: tuple[Span, ...]) -> list[Span]:
@@ -89,6 +90,16 @@ class Search:
             )
         self._unbeaten.raise_to(pool.found[span], slots)
         self._unbeaten.update(np.minimum(self._unbeaten.counts, pool.found.counts))
-        if solution.stopped is not None:
-            self.cut_short = True
-            self.seconds_each *= _GROWTH
+        self.cut_short |= solution.stopped is not None
+
+
+def _first_share(pool: Pool, time_limit: float) -> float:
+    """The seconds for each solve of the first round.
+
+    Good plans come far sooner than proofs, so many short solves make the best schedule. A large
+    network needs longer for a good plan, but each window must still get its turn.
+    """
+    if math.isinf(time_limit):
+        return math.inf
+    enough = max(time_limit / 200, (pool.instance.network.link_count / 100) ** 2)
+    return min(enough, time_limit / (2 * min(pool.most_windows, pool.day.size, 8) + 2))

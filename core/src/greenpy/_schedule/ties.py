@@ -44,15 +44,14 @@ def break_ties(search: Search) -> tuple[Choice | None, bool]:
         return choice, False
     if not choice.switches:
         return choice, True
-    pool, fewest, proved = search.pool, choice.switches, True
+    pool, proved = search.pool, True
     cost = pool.found.cheapest.cost
     for tried, windows in enumerate(within(pool.proved.costs, pool.most_windows, cost)):
         if tried >= MOST_PARTITIONS or not search.runner.remaining:
             proved = False
             break
         if _ties(boxes, windows, cost):
-            if (better := _branch(boxes, windows, fewest)) is not None:
-                choice, fewest = better, better.switches
+            choice = _branch(boxes, windows, choice.switches) or choice
     return choice, proved and boxes.certain
 
 

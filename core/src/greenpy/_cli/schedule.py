@@ -1,0 +1,149 @@
+"""``greenpy schedule``."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from greenpy._cli import results, terminal
+from greenpy._cli.input_options import given_options, instance_options, load_instance, show_notices
+from greenpy._cli.power_option import power_option
+from greenpy._cli.solver_options import limit_options, parse_options
+from greenpy._errors import InputError
+from greenpy._plugins.offers import Algorithm
+from greenpy._plugins.registry import registry
+
+if TYPE_CHECKING:
+    from greenpy._energy import PowerModel
+    from greenpy._model.instance import Instance
+
+
+class _Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """--validate takes all the files up to the next option.
+
+        Otherwise ``--validate tuesday/*`` would plan for all of them but the first.
+        """
+        spread: list[str] = []
+        for argument in args:
+            if not argument.startswith("-") and "--" not in spread:
+                last_two = ["", "", *spread][-2:]
+                if last_two[0] == "--validate" or last_two[1].startswith("--validate="):
+                    spread.append("--validate")
+            spread.append(argument)
+        return super().parse_args(ctx, spread)
+
+
+@click.command(cls=_Command)
+@click.argument("files", nargs=-1, metavar="NETWORK TRAFFIC...")
+@click.option(
+    "--windows",
+    type=click.IntRange(1),
+    default=3,
+    metavar="N",
+    help="At most this many time windows. [default: 3]",
+)
+@click.option(
+    "--validate",
+    multiple=True,
+    metavar="FILES",
+    help="Check the schedule on this other traffic: the files or folders up to the next option.",
+)
+@click.option(
+    "-a",
+    "--algorithm",
+    default="spnd",
+    metavar="NAME",
+    help="What plans each window. [default: spnd]",
+)
+@click.option(
+    "-o",
+    "--option",
+    "pairs",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="One of the algorithm's own options. Repeatable.",
+)
+@instance_options
+@limit_options
+@results.output_options
+@power_option
+def schedule(
+    files: tuple[str, ...],
+    windows: int,
+    validate: tuple[str, ...],
+    algorithm: str,
+    pairs: tuple[str, ...],
+    time_limit: float,
+    seed: int,
+    threads: int | None,
+    as_json: bool,
+    outputs: tuple[str, ...],
+    report: str | None,
+    power: "PowerModel | None",
+    **values: Any,
+) -> None:
+    """Turn a day of traffic into a few time windows, each with a plan and its steps.
+
+    It keeps the fewest connection-hours. The time limit and Ctrl-C both return the best schedule
+    so far. Exits 0 if there is one and it carries all the traffic given, 1 if not, and 2 on bad
+    input.
+
+    \b
+    greenpy schedule links.csv monday.csv --routing ecmp --output schedule.csv
+    greenpy schedule links.csv monday/ --survive link --validate tuesday/
+    """
+    if not files:
+        hint = " Put them before --validate." if validate else ""
+        raise click.UsageError(f"Give a NETWORK file and a day of TRAFFIC.{hint}")
+    chosen = registry().find(Algorithm, algorithm)
+    options = chosen._settle_options(parse_options(pairs))
+
+    from greenpy._schedule import planning, summary
+    from greenpy._schedule.files import ENDINGS
+
+    inputs = (*files, *validate, *([power.source] if power else []))
+    paths = results.checked_outputs(outputs, report, ENDINGS, inputs)
+    with terminal.diverting_stdout():
+        reading = given_options(values)
+        instance = load_instance(files, reading)
+        other = _other_traffic(instance, files[0], validate, reading) if validate else None
+        with terminal.showing_progress("Connection-hours") as progress:
+            found = planning.schedule(
+                instance,
+                chosen,
+                windows=windows,
+                validate=other,
+                time_limit=time_limit,
+                seed=seed,
+                threads=threads,
+                options=options,
+                progress=progress,
+            )
+
+    def show() -> None:
+        show_notices(found.notices)
+        if as_json:
+            terminal.print_json(found.to_dict(power))
+        else:
+            click.echo(summary.summarize(found, power, warnings=False))
+        for warning in found.warnings:
+            terminal.warning(warning)
+
+    results.deliver(show, lambda path: found.save(path, power), paths)
+    click.get_current_context().exit(0 if found.ok else 1)
+
+
+def _other_traffic(
+    instance: "Instance", network: str, files: Sequence[str], reading: Mapping[str, Any]
+) -> "Instance":
+    from greenpy._loading.load import instance_of, read_files
+
+    inputs = read_files(network, files, reading)
+    # The network's own traffic would stand in for it, and always hold.
+    if {*map(Path, files)} <= {each.path for each in inputs.others if not each.document.matrices}:
+        raise InputError(f"--validate {files[0]}: there is no traffic in it. Name other matrices.")
+    other, known = instance_of(inputs, reading), set(instance.notices)
+    show_notices([note for note in other.notices if note not in known and "replaces" not in note])
+    return other
