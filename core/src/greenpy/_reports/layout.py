@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from greenpy._model.arrays import Bools, Floats
 from greenpy._model.network import Network
+from greenpy._reports.stress import by_stress
 
 WIDTH = 1000.0
 _TALLEST = 640.0
 _WIDEST_GAP = 0.14
-_LAYOUT_WORK = 4e7
 
 
 class Layout(NamedTuple):
@@ -41,7 +40,7 @@ def lay_out(network: Network) -> Layout:
         points = _fit(_stretch(_among_neighbours(points, located, adjacency), 1.35))
         return Layout(_spread(_step_aside(points, ~located, adjacency)), True, ~located)
     return Layout(
-        _spread(_fit(_stretch(_by_stress(adjacency), 1.6))), False, np.zeros(routers, bool)
+        _spread(_fit(_stretch(by_stress(adjacency), 1.6))), False, np.zeros(routers, bool)
     )
 
 
@@ -126,42 +125,6 @@ def _step_aside(points: Floats, guessed: Bools, adjacency: sparse.csr_array) -> 
             crowding = 1 / (1 + cdist(places, np.vstack([points, links]), "sqeuclidean"))
             points[router] = places[crowding.sum(axis=1).argmin()]
     return points
-
-
-def _by_stress(adjacency: sparse.csr_array) -> Floats:
-    """Stress majorization: distances on the page follow distances in the network.
-
-    NetworkX's Kamada-Kawai has the same aim, but no limit on its work.
-    """
-    routers = adjacency.shape[0]
-    degree = adjacency.sum(axis=1)
-    tail, head = adjacency.nonzero()
-    # Links between hubs with few common neighbours are drawn longer, which opens up a dense core.
-    shared = (adjacency @ adjacency).toarray()[tail, head]
-    lengths = np.sqrt(degree[tail] + degree[head] - 2 * shared)
-    wanted = csgraph.dijkstra(sparse.csr_array((lengths, (tail, head)), shape=adjacency.shape))
-    apart = np.isinf(wanted)
-    wanted[apart] = 0.7 * wanted[~apart].max() + 2
-    weight = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
-    points = _classical_scaling(wanted)
-    for _ in range(int(np.clip(_LAYOUT_WORK / routers**2, 10, 300))):
-        actual = np.hypot(*(values[:, None] - values for values in points.T))
-        push = weight * wanted / np.maximum(actual, 1e-9)
-        moved = (weight - push) @ points + push.sum(axis=1)[:, None] * points
-        points = 0.1 * points + 0.9 * moved / weight.sum(axis=1)[:, None]
-    points -= points.mean(axis=0)
-    points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
-    return points * np.where(points[0] > 0, -1, 1)
-
-
-def _classical_scaling(distance: Floats) -> Floats:
-    """A first guess from up to 50 landmark routers, shaken a little so that twins can part."""
-    squared = distance[:, :: -(-len(distance) // 50)] ** 2
-    centred = squared - squared.mean(axis=0) - squared.mean(axis=1)[:, None] + squared.mean()
-    vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
-    points = vectors[:, :2] * np.sqrt(values[:2]) * np.where(vectors[0, :2] > 0, -1, 1)
-    points *= distance.max() / np.ptp(points, axis=0).max()
-    return points + np.random.default_rng(0).normal(0, distance.max() / 200, points.shape)
 
 
 def _stretch(points: Floats, most: float) -> Floats:

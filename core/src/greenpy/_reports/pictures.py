@@ -29,7 +29,7 @@ class Line(NamedTuple):
 
 def map_svg(solution: Solution) -> str:
     """The plan's map under its verdict and warnings, so that it can be passed on alone."""
-    return _picture(solution, verdicts.of_solution(solution))
+    return _picture(solution, verdicts.of_solution(solution).heeding(solution.instance))
 
 
 def notebook_html(solution: Solution) -> str:
@@ -37,7 +37,7 @@ def notebook_html(solution: Solution) -> str:
     return render(
         "notebook.html",
         summary=summarize(solution, warnings=False, most_rows=_ROWS_IN_A_NOTEBOOK).split("\n"),
-        warnings=solution.warnings,
+        warnings=verdicts.of_solution(solution).heeding(solution.instance).warnings,
         picture=Markup(_picture(solution, None)),
     )
 

@@ -16,12 +16,13 @@ Fact = tuple[str, str]
 def facts(
     instance: Instance, power: PowerModel | None, run: Solution | Schedule | None = None
 ) -> list[Fact]:
+    notices = instance.notices + (run.notices if isinstance(run, Schedule) else ())
     return [
         *_inputs(instance),
         ("Requirements", "; ".join(_requirements(instance))),
         *(() if run is None else [("Run", _run(run))]),
         ("Power", _power(instance, power)),
-        *(("Note", notice) for notice in instance.notices),
+        *(("Note", notice) for notice in dict.fromkeys(notices)),
         ("Versions", ", ".join(f"{name} {number}" for name, number in versions().items())),
     ]
 

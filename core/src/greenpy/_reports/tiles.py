@@ -25,7 +25,10 @@ def of_solution(solution: Solution, scene: Scene, power: PowerModel | None) -> I
         yield _active(scene)
     bound = solution.lower_bound
     note = "no lower bound" if bound is None else f"lower bound {round(bound, 2):,}"
-    yield Tile("Status", solution.status, note, not solution.ok)
+    if solution.plan is not None and not solution.ok:
+        yield Tile("Status", "does not hold", f"{solution.status} for {solution.algorithm}", True)
+    else:
+        yield Tile("Status", solution.status, note, not solution.ok)
     yield from _peak(scene)
     if (ecmp := solution.ecmp_evaluation) is not None:
         yield Tile(

@@ -1,11 +1,11 @@
 """A schedule's day as charts over 24 hours."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from greenpy._schedule.day import minute_of
 from greenpy._schedule.model import Schedule
 from greenpy._text import percent, rate
 
@@ -67,13 +67,13 @@ def chart_day(schedule: Schedule) -> Timeline:
 
 
 def _spans(schedule: Schedule) -> list[Span]:
+    if len(schedule.windows) == 1:
+        return [Span(0, 0, 24)]
     spans = []
     for number, window in enumerate(schedule.windows):
-        start = schedule.matrix_hours[window.matrices[0]] if len(schedule.windows) > 1 else 0
-        end = start + window.hours
-        spans.append(Span(number, start, min(end, 24)))
-        if end > 24 and not math.isclose(end, 24):
-            spans.append(Span(number, 0, end - 24))
+        start, end = ((minute_of(clock) or 0) / 60 for clock in (window.start, window.end))
+        parts = [(start, end)] if start < end else [(start, 24), (0, end)]
+        spans += [Span(number, first, last) for first, last in parts if first < last]
     return sorted(spans, key=lambda span: span.start)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from greenpy._comparing.comparison import Comparison
 from greenpy._energy import PowerModel, watts_saved
+from greenpy._loading.document import Caution
 from greenpy._model.instance import Instance
 from greenpy._model.solution import Solution
 from greenpy._plugins.registry import algorithms
@@ -31,6 +32,11 @@ class Verdict(NamedTuple):
     @property
     def tone(self) -> str:
         return "bad" if not self.holds else "caution" if self.warnings else "good"
+
+    def heeding(self, instance: Instance) -> "Verdict":
+        """With the warnings from reading the files, such as that demands were left out."""
+        cautions = (notice for notice in instance.notices if isinstance(notice, Caution))
+        return self._replace(warnings=tuple(dict.fromkeys((*self.warnings, *cautions))))
 
 
 def of_solution(solution: Solution, power: PowerModel | None = None) -> Verdict:
@@ -84,11 +90,12 @@ def of_schedule(schedule: Schedule, power: PowerModel | None = None) -> Verdict:
         )
         return Verdict(False, "Do not apply this schedule:", rest, schedule.warnings)
     energy = schedule.kwh_per_year(power)
-    saving = f", saving {energy} a year" if energy and energy.high else ""
+    saving = f"saving {energy} a year" if energy and energy.high else f"leaving {hours:,g} a day"
     if schedule.validation:
         against += f", and validated on {len(schedule.validation):,} more"
-    rest = f"in {windows}{saving}; {_schedule_proof(schedule)}; checked against {against}."
-    return Verdict(True, f"{share} of connection-hours can sleep,", rest, schedule.warnings)
+    headline = f"With {windows}, {share} of connection-hours can sleep,"
+    rest = f"{saving}; {_schedule_proof(schedule)}; checked against {against}."
+    return Verdict(True, headline, rest, schedule.warnings)
 
 
 def of_comparison(comparison: Comparison, power: PowerModel | None = None) -> Verdict:
