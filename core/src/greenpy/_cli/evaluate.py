@@ -56,6 +56,7 @@ def evaluate(
         raise click.UsageError("--window needs a schedule. Add --plan schedule.json.")
 
     from greenpy._plans import evaluation_file, saving, summary
+    from greenpy._solving import advice
 
     inputs = files if plan is None else (*files, plan)
     paths = results.checked_outputs(outputs, report, saving.EVALUATION, inputs)
@@ -73,6 +74,9 @@ def evaluate(
             terminal.warning(violation)
         if plan is None and not evaluation.routable:
             terminal.notice("Add the missing links, or leave these out with --skip-unreachable.")
+        elif plan is None and violations:
+            for cure in advice.cures(evaluation):
+                terminal.notice(cure)
 
     results.deliver(show, lambda path: saving.save_evaluation(evaluation, path, power), paths)
     click.get_current_context().exit(1 if violations else 0)

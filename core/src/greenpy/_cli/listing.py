@@ -8,7 +8,7 @@ import click
 
 from greenpy._cli import terminal
 from greenpy._plugins.offers import Algorithm, Evaluator, Format, Offer, Option
-from greenpy._plugins.registry import registry
+from greenpy._plugins.registry import is_own, registry
 from greenpy._text import printable
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
@@ -66,7 +66,7 @@ def _list(
         return
     rows = []
     for name, (offer, owner, _) in entries:
-        origin = "" if owner.startswith("greenpy-te") else f" [{owner}]"
+        origin = "" if is_own(owner) else f" [{owner}]"
         rows += [(name, offer.summary + origin), *(("", line) for line in details(offer))]
     rows += [("(broken)", f"{plugin}: {reason}") for plugin, reason in registry().problems]
     if rows:

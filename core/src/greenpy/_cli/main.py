@@ -10,7 +10,7 @@ import click
 
 from greenpy import __version__
 from greenpy._cli import terminal
-from greenpy._errors import GreenpyError, InputError, describe
+from greenpy._errors import GreenpyError, InputError, describe, did_you_mean
 
 # A command's module is imported only when it runs, which keeps --help quick.
 _COMMANDS = {
@@ -57,6 +57,11 @@ class _Commands(click.Group):
         if all(parameter.name != "debug" for parameter in command.params):
             command.params.append(_debug_option())
         return command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in _COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"There is no command {args[0]!r}.{did_you_mean(args[0], _COMMANDS)}")
+        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -68,7 +68,8 @@ def checked_outputs(
     from greenpy._plans.saving import PAGE, suffix_of
 
     wanted = [(path, endings) for path in outputs] + ([] if report is None else [(report, PAGE)])
-    inputs = list(inputs)
+    power = click.get_current_context().params.get("power")
+    inputs = [*inputs, *([] if power is None else [power.source])]
     for path, known in wanted:
         check_output(path, inputs)
         suffix_of(path, known)

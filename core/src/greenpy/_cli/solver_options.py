@@ -11,7 +11,12 @@ from greenpy._errors import InputError
 def limit_options(command: Any) -> Any:
     """Add --time-limit, --seed and --threads."""
     for option in (
-        click.option("--threads", type=click.IntRange(1), metavar="N", help="[default: all cores]"),
+        click.option(
+            "--threads",
+            type=click.IntRange(1),
+            metavar="N",
+            help="How many an algorithm may use. [default: all cores]",
+        ),
         click.option(
             "--seed",
             type=click.IntRange(0, 2**31 - 1),

@@ -162,7 +162,7 @@ def _from_json(origin: str, text: str, number: int | None) -> SavedPlan:
 def _from_content(origin: str, content: Any) -> SavedPlan:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f'{origin} is no plan: it lacks "format": "{FORMAT}". {_CURE}')
-    version = content.get("version", 0)
+    version: Any = content.get("version")
     if not _is_count(version) or version < 1:
         raise InputError(f'{origin}: "version" must be a whole number of at least 1. {_CURE}')
     if version > VERSION:

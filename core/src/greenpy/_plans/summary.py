@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from greenpy._energy import watts_saved
+from greenpy._energy import assumptions, watts_saved
 from greenpy._model.arrays import Ints
 from greenpy._model.network import Network
 from greenpy._model.solution import Solution
@@ -14,7 +14,7 @@ from greenpy._plans.plan_file import ports_to_shut
 from greenpy._plans.tables import overloads
 from greenpy._plugins.registry import algorithms
 from greenpy._solving.context import rounded_bound
-from greenpy._solving.evaluation import Evaluation
+from greenpy._solving.evaluation import Evaluation, evaluate
 from greenpy._text import count, percent, printable, rate
 
 if TYPE_CHECKING:
@@ -54,8 +54,10 @@ def summarize_evaluation(
         f"{'The full network' if full else 'The plan'} {verdict} under "
         f"{evaluation.instance.routing}: {plan.sum():,} of {network.installed:,} active."
     )
-    facts = [*_load_facts(evaluation), *_failure_facts(evaluation), *_cut_off(evaluation)]
-    facts += _power_facts(network, plan, power)
+    ecmp = None
+    if evaluation.instance.routing == "spr" and not full:
+        ecmp = evaluate(evaluation.instance, plan, routing="ecmp")
+    facts = list(_plan_facts(evaluation, ecmp, power))
     return "\n".join([headline, "", *_aligned(facts), "", *_loads(evaluation, most_rows)])
 
 
@@ -80,20 +82,27 @@ def _solution_facts(solution: Solution, power: "PowerModel | None") -> Iterator[
     run = (
         f"{solution.algorithm}, {solution.seconds:.2f} s{_STOPPED.get(solution.stopped or '', '')}"
     )
-    yield "Proof", f"{_proof(solution, algorithm is not None and algorithm.oblivious)} ({run})"
-    evaluation, ecmp = solution.evaluation, solution.ecmp_evaluation
-    if evaluation is None:
+    oblivious = algorithm is not None and algorithm.oblivious
+    yield "Proof", f"{_proof(solution, oblivious)} ({run})"
+    if solution.evaluation is None:
         return
-    yield from _load_facts(evaluation)
-    if ecmp is not None and ecmp.routable:
-        yield "With ECMP", _busiest(ecmp)
+    yield from _plan_facts(solution.evaluation, solution.ecmp_evaluation, power)
+    if algorithm is not None and algorithm.caveat:
+        yield "Promise", printable(algorithm.caveat)
+    instance = solution.instance
+    if oblivious and instance.traffic is not None and instance.routing not in ("spr", "ecmp"):
+        yield "Shortest paths", _busiest(evaluate(instance, solution.plan, routing="spr"))
+
+
+def _plan_facts(
+    evaluation: Evaluation, ecmp: Evaluation | None, power: "PowerModel | None"
+) -> Iterator[Fact]:
+    yield from _load_facts(evaluation, ecmp)
     yield from _failure_facts(evaluation)
     if ecmp is not None and ecmp.worst_failure is not None:
         yield "With ECMP", _worst_failure(ecmp)
     yield from _cut_off(evaluation)
-    yield from _power_facts(solution.instance.network, evaluation.plan, power)
-    if algorithm is not None and algorithm.caveat:
-        yield "Promise", printable(algorithm.caveat)
+    yield from _power_facts(evaluation.instance.network, evaluation.plan, power)
 
 
 def _proof(solution: Solution, oblivious: bool) -> str:
@@ -116,7 +125,7 @@ def _proof(solution: Solution, oblivious: bool) -> str:
     )
 
 
-def _load_facts(evaluation: Evaluation) -> Iterator[Fact]:
+def _load_facts(evaluation: Evaluation, ecmp: Evaluation | None) -> Iterator[Fact]:
     instance = evaluation.instance
     if instance.traffic is None:
         yield "Busiest link", "unknown, since no traffic was given"
@@ -124,6 +133,8 @@ def _load_facts(evaluation: Evaluation) -> Iterator[Fact]:
     if not evaluation.routable:
         yield "No path", f"for {count(len(evaluation.unrouted), 'demand')}, which no load includes"
     yield "Busiest link", _busiest(evaluation)
+    if ecmp is not None:
+        yield "With ECMP", _busiest(ecmp)
     matrices, scale = instance.demands.matrix_count, instance.traffic_scale
     if matrices > 1 or scale != 1:
         scaled = f", scaled by {scale:.6g}" if scale != 1 else ""
@@ -183,7 +194,8 @@ def _cut_off(evaluation: Evaluation) -> Iterator[Fact]:
 
 def _power_facts(network: Network, plan: Ints, power: "PowerModel | None") -> Iterator[Fact]:
     if (plan < network.connections).any() and (watts := watts_saved(network, plan, power)):
-        yield "Power saved", str(watts)
+        yield "Power saved", f"{watts}, from ports alone to ports and optics"
+        yield from (("", sentence) for sentence in assumptions(network, power))
 
 
 def _switch_off(network: Network, plan: Ints, most_rows: int | None) -> list[str]:

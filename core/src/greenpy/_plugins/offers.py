@@ -30,6 +30,12 @@ class Option:
     minimum: float | None = None
     choices: Sequence[str] = ()
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.default, bool | int | float | str):
+            raise PluginError(f"The default of option {self.name!r} must be a number or text.")
+        if not (_are_texts([self.name, self.summary]) and _are_texts(self.choices)):
+            raise PluginError(f"Option {self.name!r} needs a name, summary and choices in text.")
+
     def _parse(self, given: Any) -> Any:
         """The value of the right type, from text or a Python value; ValueError says the rule."""
         text = str(given).strip()
@@ -67,6 +73,14 @@ class Supports:
     survive: bool = False
     keep_connected: bool = False
     minimums: bool = False
+
+    def __post_init__(self) -> None:
+        if self.routings is not None and not _are_texts(self.routings):
+            raise PluginError('routings must be a list of names, such as ["spr"], or None for all.')
+
+
+def _are_texts(values: Any) -> bool:
+    return isinstance(values, list | tuple) and all(isinstance(each, str) for each in values)
 
 
 @dataclass(frozen=True)

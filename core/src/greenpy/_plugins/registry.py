@@ -96,11 +96,16 @@ class Registry:
         logging.getLogger("greenpy").warning("Plugin %s: %s", plugin, reason)
 
 
+def is_own(distribution: str | None) -> bool:
+    """Whether a distribution is greenpy or one of its parts."""
+    return f"{distribution}-".startswith(f"{_CORE}-")
+
+
 def _entry_points() -> Iterator[metadata.EntryPoint]:
     """Each plugin module once, greenpy's own first so that no stranger takes their names."""
 
     def rank(point: metadata.EntryPoint) -> tuple[bool, str, str]:
-        own = point.dist is not None and point.dist.name.startswith(_CORE)
+        own = point.dist is not None and is_own(point.dist.name)
         return not own, point.name, point.value
 
     seen = set()

@@ -13,6 +13,11 @@ def blockers(full: Evaluation) -> Iterator[str]:
         return
     for violation in full.violations:
         yield f"With every connection up: {violation}"
+    yield from cures(full)
+
+
+def cures(full: Evaluation) -> Iterator[str]:
+    """A sentence on what would make the full network fit, if it overloads."""
     instance = full.instance
     peak = float(full.utilization.max(initial=0))
     after_failure = max((case.max_utilization for case in full.failures), default=0.0)

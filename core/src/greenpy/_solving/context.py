@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from greenpy._errors import InputError
 from greenpy._model.arrays import Ints, whole_numbers
 
 Listener = Callable[[Ints | None, float | None], None]
@@ -93,7 +94,10 @@ class Context:
 
     def report(self, plan: ArrayLike | None = None, lower_bound: float | None = None) -> None:
         """Offer a valid plan, a proved bound, or both. The best of each is kept."""
-        counts = None if plan is None else whole_numbers("A plan", plan)
+        try:
+            counts = None if plan is None else whole_numbers("A plan", plan)
+        except InputError as error:
+            raise ValueError(error) from None  # The algorithm's fault, not the user's.
         with self._lock:
             if counts is not None and (
                 self.best_plan is None or np.sum(counts) <= np.sum(self.best_plan)

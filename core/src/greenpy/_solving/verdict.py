@@ -1,7 +1,7 @@
 """From what an algorithm claims to what the core has checked."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from greenpy._errors import InputError, PluginError
@@ -22,6 +22,8 @@ def judge(
 ) -> dict[str, Any]:
     """The fields of a `Solution` that depend on the plan."""
     result = outcome.answer if isinstance(outcome.answer, Result) else Result(outcome.answer)
+    if not isinstance(result.statistics, Mapping):
+        raise PluginError(f"The {algorithm._title} returned statistics that are no mapping.")
     plan = _plan_of(algorithm, instance, result, context)
     bound = _bound_of(algorithm, result, context)
     if plan is None:
