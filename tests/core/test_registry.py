@@ -98,6 +98,7 @@ def test_a_format_that_crashes_on_every_file_does_not_stop_the_others(install):
     install("acme", offering("Format('acme', '', lambda head: 1 / 0, print)", "formats()"))
     result = run("evaluate", SAMPLES / "nordic-links.csv", SAMPLES / "nordic-traffic.csv")
     assert result.exit_code == 0
+    assert "format 'acme' failed: ZeroDivisionError" in result.stderr
 
 
 def test_a_script_may_register_again_and_take_it_back(triangle, register):

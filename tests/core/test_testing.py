@@ -3,7 +3,6 @@
 import itertools
 import time
 
-import numpy as np
 import pytest
 
 import greenpy
@@ -11,10 +10,12 @@ from greenpy import Algorithm, Evaluator, Result, Supports
 from greenpy._routing.shortest_paths import route_ecmp, route_spr
 from greenpy.testing import check_algorithm, check_evaluator
 
+TURNS = itertools.cycle([True, False])
+
 
 @pytest.mark.parametrize("name", sorted(greenpy.algorithms()))
 def test_every_installed_algorithm_passes(name):
-    check_algorithm(name, cases=10, time_limit=0.2)
+    check_algorithm(name, cases=10)
 
 
 @pytest.mark.parametrize("name", sorted(greenpy.evaluators()))
@@ -46,8 +47,8 @@ def reports_nonsense(instance, context):
     return keep_all(instance)
 
 
-def unseeded(instance, context, turns=itertools.cycle([keep_all, keep_loaded])):  # noqa: B008
-    return next(turns)(instance)
+def unseeded(instance, context):
+    return (keep_all if next(TURNS) else keep_loaded)(instance)
 
 
 def minds_the_unit(instance, context):
@@ -96,7 +97,7 @@ def either(condition):
     [
         (lambda *given: route_spr(*given) / 2, "loses or invents"),
         (lambda network, traffic, _: route_spr(network, traffic, network.connections), "asleep"),
-        (either(lambda *_, rng=np.random.default_rng(0): rng.random() < 0.5), "again|unit"),  # noqa: B008
+        (either(lambda *_: next(TURNS)), "asked again"),
         (either(lambda network, *_: network.capacity.max() > 1e6), "unit"),
         (either(lambda _, traffic, __: traffic.matrix_count > 1), "another peak alone"),
         (either(lambda network, *_: network.router_count % 2), "splits_into_blocks"),

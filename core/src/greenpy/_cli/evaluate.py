@@ -68,8 +68,8 @@ def evaluate(
         if as_json:
             terminal.print_json(evaluation_file.evaluation_to_dict(evaluation, power))
         else:
-            rows = results.most_rows()
-            click.echo(summary.summarize_evaluation(evaluation, power, most_rows=rows))
+            size = {"most_rows": results.most_rows(), "width": terminal.width()}
+            click.echo(summary.summarize_evaluation(evaluation, power, **size))
         for violation in violations:
             terminal.warning(violation)
         if plan is None and not evaluation.routable:

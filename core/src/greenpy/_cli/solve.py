@@ -85,8 +85,8 @@ def solve(
         if as_json:
             terminal.print_json(plan_file.plan_to_dict(solution, power))
         else:
-            rows = results.most_rows()
-            click.echo(summary.summarize(solution, power, warnings=False, most_rows=rows))
+            size = {"most_rows": results.most_rows(), "width": terminal.width()}
+            click.echo(summary.summarize(solution, power, warnings=False, **size))
         for warning in solution.warnings:
             terminal.warning(warning)
 

@@ -1,6 +1,7 @@
 """Finding each file's format, and sorting files and folders into a network and its traffic."""
 
 import re
+import logging
 import stat
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -191,8 +192,11 @@ def _recognized(path: Path, head: bytes) -> Format:
     # Tables come last of all, since nearly any text could be one.
     candidates = sorted(formats().values(), key=lambda each: (each.fallback, each.name == "csv"))
     for candidate in candidates:
-        if candidate._call(candidate.recognizes, head):
-            return candidate
+        try:
+            if candidate._call(candidate.recognizes, head):
+                return candidate
+        except PluginError as error:
+            logging.getLogger("greenpy").warning("%s It is passed over for %s.", error, path)
     for mark, advice in _PACKED.items():
         if head.startswith(mark):
             raise InputError(f"{path} {advice}")

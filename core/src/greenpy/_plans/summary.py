@@ -1,5 +1,6 @@
 """A plan or an evaluation in words, in the order in which a person asks."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -31,10 +32,11 @@ def summarize(
     *,
     warnings: bool = True,
     most_rows: int | None = None,
+    width: int | None = None,
 ) -> str:
     """How much sleeps, whether that is optimal, how full links get, and what to switch off."""
     network, plan = solution.instance.network, solution.plan
-    lines = [_headline(solution), "", *_aligned(list(_solution_facts(solution, power)))]
+    lines = [_headline(solution), "", *_wrapped(list(_solution_facts(solution, power)), width)]
     if plan is not None and (plan < network.connections).any():
         lines += ["", "Switch off:" if solution.ok else "It would switch off:"]
         lines += _switch_off(network, plan, most_rows)
@@ -44,7 +46,11 @@ def summarize(
 
 
 def summarize_evaluation(
-    evaluation: Evaluation, power: "PowerModel | None" = None, *, most_rows: int | None = None
+    evaluation: Evaluation,
+    power: "PowerModel | None" = None,
+    *,
+    most_rows: int | None = None,
+    width: int | None = None,
 ) -> str:
     """Whether the traffic fits, and every link's load, the busiest first."""
     network, plan = evaluation.instance.network, evaluation.plan
@@ -58,7 +64,7 @@ def summarize_evaluation(
     if evaluation.instance.routing == "spr" and not full:
         ecmp = evaluate(evaluation.instance, plan, routing="ecmp")
     facts = list(_plan_facts(evaluation, ecmp, power))
-    return "\n".join([headline, "", *_aligned(facts), "", *_loads(evaluation, most_rows)])
+    return "\n".join([headline, "", *_wrapped(facts, width), "", *_loads(evaluation, most_rows)])
 
 
 def _headline(solution: Solution) -> str:
@@ -239,6 +245,16 @@ def _loads(evaluation: Evaluation, most_rows: int | None) -> list[str]:
 def _more(rows: int, most_rows: int | None) -> Iterator[str]:
     if most_rows is not None and rows > most_rows:
         yield f"  ... and {rows - most_rows:,} more. --output FILE.csv lists every link."
+
+
+def _wrapped(facts: Sequence[Fact], width: int | None) -> list[str]:
+    room = max((width or 10_000) - max(len(label) for label, _ in facts) - 4, 20)
+    rows = [
+        ("" if number else label, line)
+        for label, text in facts
+        for number, line in enumerate(textwrap.wrap(text, room, break_on_hyphens=False))
+    ]
+    return _aligned(rows)
 
 
 def _aligned(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:

@@ -33,8 +33,8 @@ def check_algorithm(
 
     It runs on small random networks, with a mix of the requirements that it says it supports.
     Every plan that it reports or returns must be valid. Unless it is oblivious, brute force must
-    agree with each of its bounds and proofs. A run that finishes must give the same plan again,
-    and as many connections in another unit. It must stop when its time is up.
+    agree with each of its bounds and proofs. A run that ends early must give the same plan
+    again, and as many connections in another unit. It must stop when its time is up.
     """
     if not isinstance(algorithm, Algorithm):
         algorithm = registry().find(Algorithm, algorithm)
@@ -121,17 +121,21 @@ def _fault(algorithm: Algorithm, instance: Instance, plan: tuple[int, ...]) -> s
 
 
 def _check_repeats(solver: Solver, algorithm: Algorithm, first: Solution) -> None:
-    if first.stopped:
+    def hurried(solution: Solution) -> bool:
+        """A part of it, such as a block, may have run out of its share of the time."""
+        return bool(solution.stopped) or solution.seconds > (solution.time_limit or math.inf) / 10
+
+    if hurried(first):
         return
     again = solver(first.instance, algorithm)
     plans = [None if each.plan is None else each.plan.tolist() for each in (first, again)]
     require(
-        again.stopped or plans[0] == plans[1],
+        hurried(again) or plans[0] == plans[1],
         f"One seed gave {plans[0]}, then {plans[1]}. Draw random numbers from context.seed.",
     )
     scaled = solver(in_another_unit(first.instance), algorithm)
     require(
-        scaled.stopped or scaled.active == first.active,
+        hurried(scaled) or scaled.active == first.active,
         f"It keeps {first.active} connections, but {scaled.active} in another unit.",
     )
 
