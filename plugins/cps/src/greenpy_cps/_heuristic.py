@@ -60,6 +60,7 @@ class Heuristic:
             _swap(cover, self._rng.random((_SWAPS_PER_LINK * len(plan), 2)))
             if problem.cost(plan) >= to_beat or not self._make_valid(plan, counts):
                 return
+            self._descend(plan, counts)
             if problem.cost(plan) < to_beat:
                 to_beat = problem.cost(plan)
                 yield plan.copy()
@@ -71,6 +72,18 @@ class Heuristic:
             if not _repair(self._cover(plan), counts):
                 break
         return False
+
+    def _descend(self, plan: Ints, counts: Floats) -> None:
+        """Drop connections one by one, and keep the plan valid at every step."""
+        cover = self._cover(plan)
+        order = np.lexsort((counts - plan, -np.where(plan > cover.floor, cover.length, 1)))
+        for link in order.tolist():
+            while _can_drop(cover, link) and not self._should_stop():
+                before = int(plan[link])
+                _move(cover, link, _fewer(cover, link))
+                if not self._separator.allows_drop(plan, link):
+                    _move(cover, link, before)
+                    break
 
     def _cover(self, plan: Ints) -> _Cover:
         problem = self._problem

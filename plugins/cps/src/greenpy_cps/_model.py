@@ -69,7 +69,7 @@ class Model:
         for link, unit in zip(row.links.tolist(), row.units.tolist(), strict=True):
             self.scip.addVarToRow(added, self.counts[link], unit)
         self.scip.flushRowExtensions(added)
-        infeasible = self.scip.addCut(added, forcecut=forced)
+        infeasible = forced is not None and self.scip.addCut(added, forcecut=forced)
         self.scip.addPoolCut(added)
         self.scip.releaseRow(added)
         return bool(infeasible)

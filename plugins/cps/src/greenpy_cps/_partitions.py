@@ -27,6 +27,11 @@ class Partitions:
         self._pairs = np.column_stack([separator.source, separator.target])
         self._paths = np.ceil(separator.need / problem.unit.max() * (1 - NOISE)).astype(np.int64)
 
+    def finest(self) -> Cut:
+        """The row for all routers apart, which bounds the whole plan."""
+        links = np.arange(len(self._ends))
+        return Cut(links, np.ones(len(links)), float(self._routers - 2 + self._paths.max()))
+
     def violated(self, counts: Floats) -> list[Cut]:
         rows = {}
         for _ in range(_ORDERS):

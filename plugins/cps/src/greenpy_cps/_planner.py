@@ -3,6 +3,8 @@
 from functools import cache
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from greenpy import Context, Instance, Network, Result, UnsupportedError, solve_blocks
 from greenpy_cps._bounds import with_lower_bounds
@@ -33,7 +35,7 @@ def run(instance: Instance, context: Context) -> Result:
     # Without traffic the network splits into blocks whatever the routing.
     instance = instance.replace(traffic=None)
     start = problem_of(instance).even_plan()
-    context.report(start, int(instance.network.min_active.sum()))
+    context.report(start, _forest_bound(instance.network))
     return solve_blocks(instance, context, _plan_block, start=start)
 
 
@@ -47,8 +49,7 @@ def _plan_block(instance: Instance, context: Context) -> Result:
         if context.should_stop():
             raise _OutOfTime
 
-    # Joining the block's routers takes a tree at the least.
-    context.report(lower_bound=max(network.router_count - 1, int(network.min_active.sum())))
+    context.report(lower_bound=_forest_bound(network))
     try:
         tick()
         contraction = (contract_chains if context.options["chains"] else uncontracted)(problem)
@@ -65,6 +66,14 @@ def _plan_block(instance: Instance, context: Context) -> Result:
     report(search.plan, search.bound)
     search.run()
     return Result(context.best_plan, context.lower_bound, statistics=search.statistics)
+
+
+def _forest_bound(network: Network) -> int:
+    """A plan joins all routers that links join, which takes a spanning forest at the least."""
+    shape = (network.router_count, network.router_count)
+    links = sparse.coo_array((network.capacity, (network.source, network.target)), shape)
+    islands, _ = connected_components(links, directed=False)
+    return max(network.router_count - islands, int(network.min_active.sum()))
 
 
 def _is_two_way_bridge(network: Network) -> bool:

@@ -33,4 +33,13 @@ def rounded_rows(cut: Cut, lower: Ints) -> list[Cut]:
         # Up to a short binary fraction, so that a plan meets a row exactly or misses it clearly.
         weights = np.ceil(weights * 2**14 - 1e-7) / 2**14
         rows.append(Cut(cut.links, weights, need + float(weights @ least)))
+        if T["cg"] and len(sizes) > 1:
+            weights = np.ceil(units / divisor - 1e-9)
+            rows.append(Cut(cut.links, weights, need + float(weights @ least)))
+    if T["raw"] and len(sizes) > 1:
+        weights = np.ceil(units / sizes[-1] * 2**14 - 1e-7) / 2**14
+        rows.append(Cut(cut.links, weights, missing / sizes[-1] + float(weights @ least)))
     return rows
+
+
+T = dict(cg=0, raw=1)

@@ -21,6 +21,7 @@ Report = Callable[[Ints, int], None]
 
 # An LP ignores a row that is violated by less than about this.
 _LEAST_VIOLATION = 1e-3
+T = dict(margin=0, mdepth=0, pool=0, freq=1)
 _LAST = -4_000_000  # Cuts are checked after all that SCIP can check more cheaply.
 
 
@@ -56,6 +57,9 @@ class Search:
         for cut in self._separator.pool:
             for row in rounded_rows(cut, self.problem.lower):
                 self.model.add_constraint(row)
+        if self._partitions:
+            self.model.add_constraint(self._partitions.finest())
+        self._pooled = len(self._separator.pool)
         handler = _CutHandler(self)
         solver.includeConshdlr(
             handler,
@@ -64,7 +68,7 @@ class Search:
             sepapriority=1000,
             enfopriority=_LAST,
             chckpriority=_LAST,
-            sepafreq=1,
+            sepafreq=T["freq"],
         )
         solver.addPyCons(solver.createCons(handler, "cuts"))
         if self._context.options["heuristic"]:
@@ -91,7 +95,13 @@ class Search:
     def separate(self) -> Any:
         self.keep_in_touch()
         counts = self.model.values()
-        rows = self._violated_rows(self._separator.thin(counts), counts)
+        margin = T["margin"] if self.model.scip.getDepth() <= T["mdepth"] else 0
+        rows = self._violated_rows(self._separator.thin(counts, margin), counts)
+        if T["pool"]:
+            for cut in self._separator.pool[self._pooled :]:
+                for row in rounded_rows(cut, self.problem.lower):
+                    self.model.add_row(row, forced=None)
+            self._pooled = len(self._separator.pool)
         partitions = self._partitions.violated(counts) if self._partitions else []
         self.statistics["cut_rows"] += len(rows)
         self.statistics["partition_rows"] += len(partitions)

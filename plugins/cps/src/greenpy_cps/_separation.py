@@ -32,7 +32,7 @@ class Separator:
             if not (problem.undirected and pair.source < pair.target)
         ]
         # A pair that the lower bounds satisfy never needs another look.
-        self._open = list(self._short_pairs(problem.capacity(problem.lower), 0.0, 0.0))
+        self._open = list(self._short_pairs(problem.capacity(problem.lower)))
 
     def add_degree_cuts(self) -> None:
         """Put the cuts around single routers into the pool."""
@@ -41,27 +41,45 @@ class Separator:
             self._cut(alone)
             self._cut(~alone)
 
-    def violated(self, plan: Ints) -> Iterator[Cut]:
-        """Cuts that a plan breaks, found exactly: if there is none, the plan is valid."""
+    def violated(self, plan: Ints, above: float = 0.0) -> Iterator[Cut]:
+        """Cuts that a plan breaks, found exactly, for the pairs that need more than `above`."""
         yield from (cut for cut in self.problem.side_cuts if cut.shortfall(plan) > 0)
-        for _ in self._short_pairs(self.problem.capacity(plan), 0.0, 0.0):
+        for _ in self._short_pairs(self.problem.capacity(plan), above=above):
             yield from (cut for cut in self._front_and_back() if cut.shortfall(plan) > 0)
 
-    def thin(self, counts: Floats) -> list[Cut]:
+    def allows_drop(self, plan: Ints, link: int) -> bool:
+        """Whether a plan is still valid, if it was before `link` lost connections.
+
+        Only cuts between the link's ends got thinner. None is thinner than the flow between
+        those ends, so only pairs that need more than that flow can have suffered.
+        """
+        problem = self.problem
+        capacity, thinnest = problem.capacity(plan), np.inf
+        for arc in np.flatnonzero(problem.link == link)[: 1 if problem.undirected else 2]:
+            ends = int(problem.tail[arc]), int(problem.head[arc])
+            flow, side = self._flows.minimum_cut(capacity, *ends)
+            if self._cut(side).shortfall(plan) > 0:
+                return False
+            thinnest = min(thinnest, flow)
+        return next(self.violated(plan, above=thinnest), None) is None
+
+    def thin(self, counts: Floats, margin: float = 0) -> list[Cut]:
         """Small cuts that an LP solution breaks clearly."""
         capacity = self.problem.capacity(np.maximum(counts, 0))
         found = {
             id(cut): cut
-            for _ in self._short_pairs(capacity, _FRACTIONAL_SLACK, _PER_ARC)
+            for _ in self._short_pairs(capacity, _FRACTIONAL_SLACK - margin, _PER_ARC)
             for cut in self._front_and_back()
         }
         return list(found.values())
 
     def _short_pairs(
-        self, capacity: Floats, slack: float, per_arc: float
+        self, capacity: Floats, slack: float = 0.0, per_arc: float = 0.0, above: float = 0.0
     ) -> Iterator[tuple[float, int, int]]:
         """Each pair that falls short, while its flow is still loaded."""
         for need, pairs in groupby(self._open, key=lambda pair: pair[0]):
+            if need <= above:
+                return
             self._flows.load(capacity + per_arc * need, need * (1 - slack))
             yield from (pair for pair in pairs if not self._flows.reaches_limit(*pair[1:]))
 
