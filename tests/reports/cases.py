@@ -1,0 +1,45 @@
+"""A network whose figures can be worked out by hand."""
+
+import greenpy
+
+NAMES = ("Oslo", "Bergen", "Zürich", "Malmö")
+HOSTILE = "</script><img src=x onerror=alert(1)>"
+
+# Oslo - Bergen and Bergen - Zürich are thinned, Malmö - Oslo is untouched, and two links sleep.
+# The 6 Gbit/s from Oslo to Zürich move to Oslo - Bergen, which then carries 9 of 10.
+PLAN = [1, 1, 0, 2, 0]
+
+
+def square(names=NAMES, network=(), **requirements):
+    """A ring of four with a diagonal from Oslo to Zürich, in connections of 10 Gbit/s."""
+    built = greenpy.Network(
+        names,
+        [0, 1, 2, 3, 0],
+        [1, 2, 3, 0, 2],
+        [40e9, 40e9, 20e9, 20e9, 10e9],
+        metric=[1, 1, 1, 2, 1],
+        connections=[4, 4, 2, 2, 1],
+        coordinates=[(10.7, 59.9), (5.3, 60.4), (8.5, 47.4), (13.0, 55.6)],
+        unit="bit/s",
+        name="Square",
+    )
+    traffic = greenpy.Traffic([0, 0, 3], [2, 1, 0], [6e9, 3e9, 4e9])
+    return greenpy.Instance(built.replace(**dict(network)), traffic, **requirements)
+
+
+def answering(plan, bound=None, name="given", infeasible=False, **details):
+    """An algorithm that returns this plan, whatever it is asked."""
+    everything = greenpy.Supports(
+        routings=None, several_matrices=True, max_utilization=True, survive=True
+    )
+    return greenpy.Algorithm(
+        name,
+        "Returns a given plan",
+        lambda instance, context: greenpy.Result(plan, bound, infeasible=infeasible),
+        supports=everything,
+        **details,
+    )
+
+
+def solved(instance=None, plan=PLAN, bound=None, **details):
+    return greenpy.solve(instance or square(), answering(plan, bound, **details))

@@ -1,0 +1,161 @@
+"""``greenpy compare``."""
+
+import csv
+import json
+
+import pytest
+
+import greenpy
+from greenpy._comparing.running import Contender, compare
+from greenpy._plugins.registry import Problem, registry
+from tests.reports.cases import PLAN, answering, square
+from tests.support import SAMPLES, run
+
+NORDIC = SAMPLES / "nordic-links.csv", SAMPLES / "nordic-traffic.csv"
+PER_HOP = SAMPLES / "per-hop-links.csv", SAMPLES / "per-hop-traffic.csv"
+
+
+def everything(instance, context):
+    return instance.network.connections
+
+
+def crash(instance, context):
+    raise RuntimeError("out of luck")
+
+
+def results(*arguments, exit_code=0):
+    result = run("compare", *arguments, "--json")
+    assert result.exit_code == exit_code, result.stderr
+    return {row["algorithm"]: row for row in json.loads(result.stdout)["results"]}
+
+
+def compared(*algorithms, instance=None):
+    return compare(instance or square(), [Contender(each.name, each, {}) for each in algorithms])
+
+
+def test_by_default_every_algorithm_has_a_row(register, monkeypatch):
+    register(greenpy.Algorithm("stranger", "", everything))
+    register(greenpy.Algorithm("crashing", "", crash))
+    monkeypatch.setattr(registry(), "problems", [Problem("lost (a-plugin)", "It failed to load.")])
+    rows = results(*NORDIC)
+    assert set(rows) == {*greenpy.algorithms(), "lost (a-plugin)"}
+    assert (rows["spnd"]["active"], rows["spnd"]["lower_bound"]) == (8, 8)
+    assert rows["spnd-fixed"]["active"] == 9
+    assert rows["stranger"]["spr_max_utilization"] == pytest.approx(0.41667, abs=1e-5)
+    assert rows["crashing"]["status"] == "failed"
+    assert "out of luck" in rows["crashing"]["reason"]
+    assert rows["toca"]["status"] == "unsupported"
+    assert "--retention" in rows["toca"]["reason"]
+
+
+@pytest.mark.parametrize("routing", ["spr", "ecmp"])
+def test_both_peaks_are_given_whatever_was_planned_for(register, routing):
+    register(greenpy.Algorithm("all", "", everything, supports=greenpy.Supports(routings=None)))
+    row = results(*PER_HOP, "-a", "all", "--routing", routing)["all"]
+    capacity = greenpy.load(*PER_HOP).network.capacity[0]
+    assert row["spr_max_utilization"] == pytest.approx(12 / capacity)
+    assert row["ecmp_max_utilization"] == pytest.approx(6 / capacity)
+    assert row["max_utilization"] == row[f"{routing}_max_utilization"]
+
+
+def test_the_table(register):
+    register(greenpy.Algorithm("all", "", everything))
+    register(greenpy.Algorithm("crashing", "", crash))
+    lines = [
+        line.split() for line in run("compare", *NORDIC, "-a", "all,crashing").stdout.splitlines()
+    ]
+    assert (
+        " ".join(lines[0])
+        == "Algorithm Status Active Asleep Bound Seconds Peak spr Peak ecmp Remark"
+    )
+    assert lines[1][:5] + lines[1][6:7] == ["all", "feasible", "24", "0.0%", "-", "41.7%"]
+    assert " ".join(lines[2]).endswith("RuntimeError: out of luck")
+    assert lines[3][:4] == ["full", "network", "24", "41.7%"]
+
+
+def test_one_algorithm_with_two_sets_of_options(register):
+    def run_it(instance, context):
+        print("Chatter must not reach the JSON.")
+        return instance.network.connections - context.options["less"]
+
+    register(greenpy.Algorithm("thin", "", run_it, options=[greenpy.Option("less", 0)]))
+    rows = results(*NORDIC, "-a", "thin", "-a", "thin:less=1")
+    assert {name: row["active"] for name, row in rows.items()} == {"thin": 24, "thin:less=1": 17}
+
+
+def test_it_exits_1_if_no_plan_holds(register):
+    register(greenpy.Algorithm("all", "", everything))
+    assert not results(*NORDIC, "-a", "all", "--retention", 5, exit_code=1)["all"]["ok"]
+    assert "Does NOT hold" in run("compare", *NORDIC, "-a", "all", "--retention", 5).stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-a", "spdn"], "Did you mean 'spnd'?"),
+        (["-a", "spnd:colour=red"], "no option 'colour'"),
+        (["--time-limit", "-1"], "time limit"),
+        (["--routing", "pigeon"], "no evaluator 'pigeon'"),
+        (["--output", NORDIC[0]], "is an input"),
+        (["--report", "page.pdf"], ".html"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_runs(register, arguments, message):
+    calls = []
+    register(greenpy.Algorithm("spy", "", lambda *given: calls.append(given)))
+    result = run("compare", *NORDIC, "-a", "spy", *arguments)
+    assert (result.exit_code, result.stdout, calls) == (2, "", [])
+    assert message in result.stderr
+
+
+def test_the_files(register, tmp_path):
+    register(greenpy.Algorithm("all", "", everything))
+    table, data, page = (tmp_path / f"both.{ending}" for ending in ("csv", "json", "html"))
+    run("compare", *NORDIC, "-a", "all,toca", "--output", table, "--output", data, "--report", page)
+    rows = list(csv.DictReader(table.read_text("utf-8").splitlines()))
+    assert [(row["algorithm"], row["active"]) for row in rows] == [("all", "24"), ("toca", "")]
+    content = json.loads(data.read_text())
+    assert (content["format"], content["version"], content["best"]) == (
+        "greenpy-comparison",
+        1,
+        "all",
+    )
+    assert "Side by side" in page.read_text("utf-8")
+    data.write_text(json.dumps(content["results"][0]["plan"]))
+    assert run("evaluate", *NORDIC, "--plan", data).exit_code == 0
+
+
+def test_ctrl_c_keeps_what_there_is_and_skips_the_rest():
+    def interrupted(instance, context):
+        raise KeyboardInterrupt
+
+    comparison = compared(
+        answering(PLAN), greenpy.Algorithm("slow", "", interrupted), answering(PLAN, name="late")
+    )
+    assert [entry.status for entry in comparison.entries] == ["feasible", "unknown", "skipped"]
+    assert comparison.best.name == "given"
+
+
+def test_the_best_plan_holds_and_has_the_best_proof():
+    comparison = compared(
+        answering([1, 0, 0, 0, 0], name="reckless"),
+        answering(PLAN, name="unproved"),
+        answering(PLAN, 4, name="proved"),
+    )
+    assert comparison.best.name == "proved"
+
+
+def test_a_proof_that_another_plan_refutes_is_called_out():
+    full, instance = [4, 4, 2, 2, 1], square(retention=1)
+    boaster = answering(full, 13, name="boaster")
+    (warning,) = compared(boaster, answering(PLAN), instance=instance).warnings
+    assert warning.startswith("boaster says that every plan needs 13 active, but given found one")
+    oblivious = answering(full, 13, name="oblivious", oblivious=True)
+    assert compared(oblivious, answering(PLAN), instance=instance).warnings == []
+
+
+def test_a_refuted_claim_that_no_plan_exists_is_called_out():
+    """The full network overloads Oslo - Zürich, so the core alone cannot tell."""
+    quitter = answering(None, name="quitter", infeasible=True)
+    comparison = compared(quitter, answering([4, 4, 2, 2, 0]), instance=square(retention=2))
+    assert comparison.warnings[0].startswith("quitter says that no plan exists")
