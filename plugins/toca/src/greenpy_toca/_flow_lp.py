@@ -12,12 +12,12 @@ Capacities may differ by twelve orders of magnitude, so nothing reaches the solv
 A pipe's row counts in its own unit, and a route's column in the most that the route can carry.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import LP, SCIP_LPPARAM
+from pyscipopt import LP, SCIP_BASESTAT, SCIP_LPPARAM
 
 from greenpy_toca._kernels.arrays import Bools, Floats, Ints
 from greenpy_toca._kernels.paths import Commodities, Graph, Routes, cheapest_routes
@@ -28,6 +28,7 @@ _SOLVER_TOLERANCE = 1e-9
 _SURCHARGE = 2 * _SOLVER_TOLERANCE
 _NEGLIGIBLE = 1e-13
 _PIVOTS_PER_SLICE = 1000
+_IDLE_SOLVES = 30
 
 
 class Unfinished(Exception):
@@ -89,6 +90,7 @@ class FlowLP:
         self._blocked: Bools = np.zeros(0, np.bool_)
         self._known: set[tuple[int, bytes]] = set()
         self._columns = np.zeros(0)
+        self._last_used = none
         self._bounds_changed = False
         self._lp = self._empty_lp()
 
@@ -112,9 +114,7 @@ class FlowLP:
     def add(self, routes: Routes) -> int:
         """Add the routes that are new, and say how many those are."""
         new = np.zeros(len(routes.commodity), np.bool_)
-        for route, (start, end) in enumerate(pairwise(routes.first.tolist())):
-            content = routes.arc[start:end].tobytes() + routes.load[start:end].tobytes()
-            key = int(routes.commodity[route]), content
+        for route, key in enumerate(_keys(routes)):
             new[route] = key not in self._known
             self._known.add(key)
         if not new.any():
@@ -132,6 +132,7 @@ class FlowLP:
         )
         self._scale = np.concatenate([self._scale, scale])
         self._blocked = np.concatenate([self._blocked, np.zeros(len(scale), np.bool_)])
+        self._last_used = np.concatenate([self._last_used, np.full(len(scale), self.solves)])
         return len(scale)
 
     def _entries(self, routes: Routes, scale: Floats) -> list[list[tuple[int, float]]]:
@@ -195,6 +196,7 @@ class FlowLP:
             raise Stalled
         self.value = self._lp.getObjVal()
         self._columns = np.array(self._lp.getPrimal()[len(self.lower) :])
+        self._last_used[self._columns > 0] = self.solves
 
     def _pivot(self, dual: bool) -> bool:
         """Run the simplex method in slices, since it hears neither the clock nor Ctrl-C."""
@@ -212,13 +214,36 @@ class FlowLP:
         return False
 
     def _restart(self, dual: bool) -> bool:
+        self._rebuild()
+        return self._pivot(dual)
+
+    def _rebuild(self) -> None:
         lower, upper = self.lower, self.upper
         self._lp = self._empty_lp()
         self._lp.addCols(self._entries(self._routes, self._scale))
         self.lower, self.upper = np.zeros_like(lower), np.full_like(upper, np.inf)
         self._blocked = np.zeros_like(self._blocked)
         self.set_bounds(lower, upper)
-        return self._pivot(dual)
+
+    def shed_routes(self) -> None:
+        """After a solve, drop the routes that have long been idle: they slow every pivot down.
+
+        The first route of each commodity stays, so the bounds that it could meet still can be.
+        """
+        sizes, commodities = len(self.lower), len(self.commodities.source)
+        keep = self._last_used >= self.solves - _IDLE_SOLVES
+        keep[:commodities] = True
+        if (~keep).sum() < 100 + keep.sum() / 5:
+            return
+        columns, rows = self._lp.getBase()
+        status = np.array(columns[sizes:])
+        keep |= status == SCIP_BASESTAT.BASIC
+        self._routes = _select(self._routes, keep)
+        self._known = set(_keys(self._routes))
+        self._scale, self._blocked = self._scale[keep], self._blocked[keep]
+        self._columns, self._last_used = self._columns[keep], self._last_used[keep]
+        self._rebuild()
+        self._lp.setBase(columns[:sizes] + status[keep].tolist(), rows)
 
     def flow(self) -> Flow:
         """The last solution, cleared of noise and scaled to carry each commodity exactly."""
@@ -240,3 +265,9 @@ def _select(routes: Routes, keep: Bools) -> Routes:
     entries = np.repeat(keep, hops)
     first = np.concatenate([[0], np.cumsum(hops[keep])])
     return Routes(routes.commodity[keep], first, routes.arc[entries], routes.load[entries])
+
+
+def _keys(routes: Routes) -> Iterator[tuple[int, bytes]]:
+    spans = pairwise(routes.first.tolist())
+    for commodity, (start, end) in zip(routes.commodity.tolist(), spans, strict=True):
+        yield commodity, routes.arc[start:end].tobytes() + routes.load[start:end].tobytes()

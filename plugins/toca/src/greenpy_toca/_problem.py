@@ -92,6 +92,12 @@ class Problem:
         needed = np.ceil(usage / (1 + PLAN_TOLERANCE)).astype(np.int64)
         return np.maximum(self.allowed_above(needed), self.least)
 
+    def better_plan(self, flow: Flow, best: Ints | None) -> Ints | None:
+        """The plan for a flow, if the network has its connections and it beats the best."""
+        plan = self.plan_for(self.usage(flow))
+        better = best is None or plan.sum() < best.sum()
+        return plan if better and (plan <= self.network.connections).all() else None
+
     def allowed_above(self, counts: Ints) -> Ints:
         """Counts raised to ``min_links`` where they fall between that and 0."""
         return np.where(counts > 0, np.maximum(counts, self.network.min_links), 0)

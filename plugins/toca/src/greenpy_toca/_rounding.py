@@ -40,9 +40,7 @@ def _round(instance: Instance, context: Context, link_by_link: bool) -> Result:
     problem = Problem(instance)
 
     def offer(flow: Flow) -> None:
-        plan = problem.plan_for(problem.usage(flow))
-        better = context.best_plan is None or plan.sum() < context.best_plan.sum()
-        if better and (plan <= instance.network.connections).all():
+        if (plan := problem.better_plan(flow, context.best_plan)) is not None:
             remember(instance.network, problem.detours(flow))
             context.report(plan)
 
@@ -98,6 +96,7 @@ def dive(problem: Problem, lp: FlowLP) -> Iterator[Flow]:
         upper = np.where(usage > upper + 1e-10, usage, upper)
         lp.set_bounds(lower, upper)
         lp.optimize()
+        lp.shed_routes()
         flow = lp.flow()
         usage = problem.usage(flow)
         yield flow

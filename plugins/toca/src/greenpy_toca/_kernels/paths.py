@@ -1,6 +1,5 @@
 """The cheapest way to route each commodity, given a length for each arc."""
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +59,8 @@ class _Tree(NamedTuple):
     distance: Floats
     via: Ints  # The arc by which each router is reached.
     wanted: Bools
+    heap: Ints  # Routers, ordered by distance.
+    place: Ints  # Of each router in the heap.
 
 
 @kernel
@@ -71,7 +72,8 @@ def cheapest_routes(
     Cost is volume times length. A cost that is not below its budget is only a lower bound.
     """
     routers, count = len(graph.first) - 1, len(budget)
-    tree = _Tree(np.empty(routers), np.empty(routers, np.int64), np.empty(routers, np.bool_))
+    work = np.empty((3, routers), np.int64)
+    tree = _Tree(np.empty(routers), work[0], np.empty(routers, np.bool_), work[1], work[2])
     cost, load = np.zeros(count), np.zeros(len(length))
     chosen, first, arcs = [0][:0], [0], [0][:0]
     loads = [0.0][:0]
@@ -105,7 +107,7 @@ def cheapest_routes(
     return Routes(np.array(chosen), np.array(first), np.array(arcs), np.array(loads)), cost
 
 
-@kernel
+@kernel(_nrt=False)
 def _mark_targets(commodities: Commodities, start: int, budget: Floats, wanted: Bools) -> float:
     """Mark the targets of one source. Returns the distance beyond which none is affordable."""
     for router in range(len(wanted)):
@@ -120,28 +122,52 @@ def _mark_targets(commodities: Commodities, start: int, budget: Floats, wanted: 
     return radius
 
 
-@kernel
+@kernel(_nrt=False)
 def _grow(graph: Graph, length: Floats, source: int, radius: float, tree: _Tree) -> None:
-    """Dijkstra, which unmarks the targets it reaches. Those beyond the radius get a lower bound."""
-    missing = 0
-    for router in range(len(tree.distance)):
-        tree.distance[router] = np.inf
+    """Dijkstra, which unmarks the targets that it reaches. The others stay at the radius."""
+    distance, missing = tree.distance, 0
+    for router in range(len(distance)):
+        distance[router], tree.place[router] = radius, -1
         missing += tree.wanted[router]
-    tree.distance[source] = 0.0
-    heap = [(0.0, source)]
-    while heap and missing:
-        distance, router = heapq.heappop(heap)
-        if distance > tree.distance[router]:
-            continue
-        if distance >= radius:
-            for other in range(len(tree.distance)):
-                tree.distance[other] = min(tree.distance[other], distance)
-            return
+    distance[source], tree.heap[0], size = 0.0, source, 1
+    while size and missing:
+        router, size = tree.heap[0], size - 1
+        _sink(tree, tree.heap[size], size)
         missing -= tree.wanted[router]
         tree.wanted[router] = False
         for slot in range(graph.first[router], graph.first[router + 1]):
             arc = graph.leaving[slot]
-            head, further = graph.head[arc], distance + length[arc]
-            if further < tree.distance[head]:
-                tree.distance[head], tree.via[head] = further, arc
-                heapq.heappush(heap, (further, head))
+            head, further = graph.head[arc], distance[router] + length[arc]
+            if further < distance[head]:
+                distance[head], tree.via[head] = further, arc
+                if tree.place[head] < 0:
+                    tree.place[head], size = size, size + 1
+                _rise(tree, head)
+
+
+@kernel(_nrt=False, inline="always")
+def _rise(tree: _Tree, router: int) -> None:
+    """Move a router up the heap after its distance fell."""
+    at = tree.place[router]
+    while at > 0:
+        parent = tree.heap[(at - 1) >> 1]
+        if tree.distance[parent] <= tree.distance[router]:
+            break
+        tree.heap[at], tree.place[parent] = parent, at
+        at = (at - 1) >> 1
+    tree.heap[at], tree.place[router] = router, at
+
+
+@kernel(_nrt=False, inline="always")
+def _sink(tree: _Tree, router: int, size: int) -> None:
+    """Put a router at the top of the heap and move it down."""
+    at, child = 0, 1
+    while child < size:
+        if child + 1 < size:
+            child += tree.distance[tree.heap[child + 1]] < tree.distance[tree.heap[child]]
+        nearer = tree.heap[child]
+        if tree.distance[router] <= tree.distance[nearer]:
+            break
+        tree.heap[at], tree.place[nearer] = nearer, at
+        at, child = child, 2 * child + 1
+    tree.heap[at], tree.place[router] = router, at
