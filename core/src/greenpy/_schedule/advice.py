@@ -23,7 +23,8 @@ def obstacles(pool: Pool) -> Iterator[str]:
     elif math.isinf(pool.proved.cheapest.cost):
         enough = cheapest(pool.found.costs, day.size).windows
         cure = f"--windows {len(enough)} would do" if enough else "More --windows may help"
-        yield f"No {count(pool.most_windows, 'plan')} can carry the whole day. {cure}."
+        plans = "single plan" if pool.most_windows == 1 else f"{pool.most_windows} plans"
+        yield f"No {plans} can carry the whole day. {cure}."
     yield from blockers(evaluate(only(pool.instance, day.matrices_of(range(day.size)))))
 
 

@@ -73,6 +73,7 @@ def schedule(
         if trial.ok and trial.plan is not None:
             pool.add(trial.plan)
         search.run()
+        runner.on_tick(runner.seconds)
         choice, fewest_switches = break_ties(search)
     choice = choice or calmest(pool)
     found = () if choice is None else tuple(_windows(pool, choice, runner, trial))

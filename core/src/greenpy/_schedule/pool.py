@@ -88,7 +88,10 @@ class Pool:
         inside = lengths <= lengths[::-1, None]
         hard = inside & (self.found.counts[starts, : span.length] >= self.found[span])
         length = int(hard.any(axis=0).argmax())
-        return Span(starts[int(hard[:, length].argmax())], length + 1)
+        # One in the middle halves the stretch that no bound covers.
+        offsets = np.flatnonzero(hard[:, length])
+        middle = abs(2 * offsets + length + 1 - span.length).argmin()
+        return Span(starts[offsets[middle]], length + 1)
 
 
 def _counts(by_slot: Floats) -> Floats:

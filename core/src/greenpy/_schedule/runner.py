@@ -18,7 +18,7 @@ from greenpy._solving.solve import solve
 
 @dataclass
 class Runner:
-    """``on_tick(seconds)`` is called while a solve runs, and after each."""
+    """``on_tick(seconds)`` is called before each solve, and while it runs."""
 
     algorithm: Algorithm
     settings: Mapping[str, Any]
@@ -39,6 +39,7 @@ class Runner:
     def solve(self, instance: Instance, seconds: float) -> Solution:
         seconds = min(seconds, self.remaining)
         self.solves += 1
+        self.on_tick(self.seconds)
         solution = solve(
             instance,
             self.algorithm,
@@ -47,7 +48,6 @@ class Runner:
             **self.settings,
         )
         self.interrupted |= solution.stopped == "interrupt"
-        self.on_tick(self.seconds)
         return solution
 
     def _relay(self, _: Progress) -> None:

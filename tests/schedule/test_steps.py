@@ -1,0 +1,108 @@
+import itertools
+
+import numpy as np
+from hypothesis import given, settings
+
+import greenpy
+from greenpy._schedule.steps import steps_between
+from tests import oracle, strategies
+from tests.schedule import days
+
+
+def steps_of(instance, old, new):
+    return steps_between(instance, (np.array(old), np.array(new)), ([0], [1]))
+
+
+def is_safe(instance, old, moves, early):
+    before, after = days.select(instance, [0]), days.select(instance, [1])
+    states = [list(old)]
+    for link, count in moves:
+        states.append([count if at == link else n for at, n in enumerate(states[-1])])
+    return all(days.carries(before, state) for state in states[: early + 1]) and all(
+        days.carries(after, state) for state in states[early:]
+    )
+
+
+def has_safe_order(instance, old, new):
+    wakes = [(link, n) for link, n in enumerate(new) if n > old[link]]
+    sleeps = [(link, n) for link, n in enumerate(new) if n < old[link]]
+    return any(
+        is_safe(instance, old, first + then, early)
+        for first in itertools.permutations(wakes)
+        for then in itertools.permutations(sleeps)
+        for early in range(len(first + then) + 1)
+    )
+
+
+@settings(max_examples=4 * settings().max_examples)
+@given(strategies.generators())
+def test_a_safe_order_is_found_whenever_there_is_one(rng):
+    instance, plans = days.random_day(rng, 2), []
+    for matrix in (0, 1):
+        links, part = range(instance.network.link_count), days.select(instance, [matrix])
+        valid = [plan for up in oracle.subsets(links) if (plan := oracle.plan_for(part, up))]
+        if not valid:
+            return
+        plans.append(rng.choice(valid))
+    old, new = plans
+    steps, state = steps_of(instance, old, new), list(old)
+    for step in steps:
+        assert state[step.link] == step.before != step.after
+        state[step.link] = step.after
+    assert state == new
+    assert [step.action for step in steps] == sorted((s.action for s in steps), reverse=True)
+    assert [step.early for step in steps] == sorted((s.early for s in steps), reverse=True)
+    claimed = all(step.carries and step.survives is not False for step in steps)
+    moves, early = [(step.link, step.after) for step in steps], sum(s.early for s in steps)
+    assert claimed == is_safe(instance, old, moves, early)
+    if len({step.link for step in steps}) < len(steps) or not claimed:
+        assert not has_safe_order(instance, old, new)
+
+
+def test_wakes_come_before_the_traffic_rises_and_sleeps_after_it_falls():
+    low, high = greenpy.schedule(days.line_day([2, 8])).windows
+    assert [step[:5] for step in high.steps] == [(0, 2, 8, True, 1.0)]
+    assert [step[:5] for step in low.steps] == [(0, 8, 2, False, 1.0)]
+
+
+def shortcut(connections):
+    """a to c has 5 until the change and 1 after it. The direct link draws it all."""
+    network = greenpy.Network(
+        "abc", [0, 1, 0], [1, 2, 2], [5, 5, connections], connections=[1, 1, connections]
+    )
+    return greenpy.Instance(network, greenpy.Traffic([0], [2], [[5], [1]]))
+
+
+def test_a_link_that_would_overload_wakes_once_the_traffic_has_fallen():
+    steps = steps_of(shortcut(1), [1, 1, 0], [0, 0, 1])
+    assert (steps[0].link, steps[0].early) == (2, False)
+    assert all(step.carries for step in steps)
+
+
+def crossing(connections):
+    """The thin direct link overloads on the old traffic, and the detour on the new."""
+    network = greenpy.Network(
+        "abc",
+        [0, 1, 0],
+        [1, 2, 2],
+        [5, 5, connections],
+        reverse_capacity=[1, 1, 5 * connections],
+        connections=[1, 1, connections],
+    )
+    return greenpy.Instance(network, greenpy.Traffic([0, 2], [2, 0], [[3, 0], [0, 5]]))
+
+
+def test_spare_connections_make_a_change_safe_and_no_more_than_needed():
+    steps = steps_of(crossing(4), [1, 1, 0], [0, 0, 1])
+    assert [step[:3] for step in steps] == [(2, 0, 3), (0, 1, 0), (1, 1, 0), (2, 3, 1)]
+    assert all(step.carries for step in steps)
+
+
+def test_a_change_without_a_safe_order_says_so_everywhere(tmp_path):
+    found = greenpy.schedule(crossing(1))
+    assert (found.status, found.safe) == ("optimal", False)
+    assert any("No safe order was found for the change at 12:00" in w for w in found.warnings)
+    assert "NO SAFE ORDER" in str(found)
+    assert found.to_dict()["windows"][1]["steps"][0]["carries"] is False
+    found.save(tmp_path / "day.csv")
+    assert "no safe order" in (tmp_path / "day.csv").read_text()
