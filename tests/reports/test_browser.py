@@ -159,6 +159,19 @@ def test_zoom_and_pan(visit):
     )
 
 
+def test_a_finger_taps_a_link_and_two_fingers_zoom(visit):
+    page = visit(solution_page(solved()), width=390, has_touch=True)
+    oslo, bergen = dot(page, 0), dot(page, 1)
+    page.touchscreen.tap(*(oslo + bergen) / 2)
+    assert page.locator("#details:visible h3").inner_text() == "Oslo - Bergen"
+    session, y = page.context.new_cdp_session(page), oslo[1] + 60
+    for kind, reach in (("touchStart", 30), ("touchMove", 60), ("touchMove", 90), ("touchEnd", 0)):
+        fingers = [{"x": 195 + side * reach, "y": y} for side in (-1, 1) if reach]
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    page.wait_for_function("() => document.querySelector('#map').style.touchAction === 'none'")
+    assert math.dist(dot(page, 0), dot(page, 1)) > 1.4 * math.dist(oslo, bergen)
+
+
 def test_search_and_sort(visit):
     page = visit(solution_page(solved()))
     assert listed(page) == ["Zürich - Malmö", "Oslo - Zürich", "Oslo - Bergen", "Bergen - Zürich"]

@@ -149,7 +149,7 @@ def test_a_proof_that_another_plan_refutes_is_called_out():
     full, instance = [4, 4, 2, 2, 1], square(retention=1)
     boaster = answering(full, 13, name="boaster")
     (warning,) = compared(boaster, answering(PLAN), instance=instance).warnings
-    assert warning.startswith("boaster says that every plan needs 13 active, but given found one")
+    assert warning.startswith("boaster says that plans need 13 active, but given found one")
     oblivious = answering(full, 13, name="oblivious", oblivious=True)
     assert compared(oblivious, answering(PLAN), instance=instance).warnings == []
 

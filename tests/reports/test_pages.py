@@ -10,7 +10,9 @@ import pytest
 from hypothesis import given, settings
 
 import greenpy
+from greenpy._energy import PowerModel
 from greenpy._loading.document import Caution
+from greenpy._plans.saving import save_solution
 from greenpy._reports import evaluation_page, map_svg, schedule_page, solution_page
 from greenpy._reports.detours import measure_detours
 from greenpy._reports.timeline import chart_day
@@ -93,6 +95,21 @@ def test_what_was_left_out_in_reading_is_a_warning():
     assert words(solution_page(solution), "warnings") == "1 warning Left out: 3 demands."
     assert "Warning: Left out: 3 demands." in texts(map_svg(solution))
     assert "Left out: 3 demands." in solution._repr_html_()
+
+
+def test_a_link_that_nothing_can_protect_is_named_under_the_verdict():
+    network = greenpy.Network("ab", [0], [1], 10, connections=2)
+    instance = greenpy.Instance(network, greenpy.Traffic([0], [1], [1]), survive="link")
+    for page in solution_page(solved(instance, [1])), evaluation_page(greenpy.evaluate(instance)):
+        assert "also after any one link fails" in words(page, "verdict")
+        assert words(page, "caveat").startswith("No plan can protect a - b")
+        assert "<td>holds</td>" not in page
+
+
+def test_the_users_power_figures_reach_the_page_and_the_picture(tmp_path):
+    for name in ("plan.html", "plan.svg"):
+        save_solution(solved(), tmp_path / name, PowerModel({10e9: (1, 4)}))
+        assert "saving 18 to 90 W" in (tmp_path / name).read_text("utf-8")
 
 
 def test_no_watts_without_a_unit():

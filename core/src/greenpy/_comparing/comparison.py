@@ -92,4 +92,4 @@ class Comparison:
             if entry.status == "infeasible":
                 yield f"{entry.name} says that no plan exists, {refuted} that proof."
             elif (bound := rounded_bound(entry.lower_bound or 0)) > best.active:
-                yield f"{entry.name} says that every plan needs {bound:,} active, {refuted} that bound."
+                yield f"{entry.name} says that plans need {bound:,} active, {refuted} that bound."

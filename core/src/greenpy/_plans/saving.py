@@ -39,7 +39,7 @@ def save_solution(solution: Solution, path: StrPath, power: "PowerModel | None" 
     else:
         from greenpy._reports import map_svg, solution_page
 
-        content = map_svg(solution) if suffix == ".svg" else solution_page(solution, power)
+        content = (map_svg if suffix == ".svg" else solution_page)(solution, power)
     write_atomically(path, content)
 
 

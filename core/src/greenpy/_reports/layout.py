@@ -139,7 +139,8 @@ def _room(routers: int) -> float:
 
 def _fit(points: Floats) -> Floats:
     extent = (np.ptp(points, axis=0) / [WIDTH, _TALLEST]).max()
-    return (points - points.min(axis=0)) / (extent or 1)
+    size = np.clip(np.sqrt(len(points) / 20), 0.65, 1)  # A handful of routers needs less room.
+    return size * (points - points.min(axis=0)) / (extent or 1)
 
 
 def _spread(points: Floats) -> Floats:

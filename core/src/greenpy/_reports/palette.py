@@ -34,7 +34,7 @@ class Stroke(NamedTuple):
 def strokes(kind: str, band: int, weight: float = 1) -> list[Stroke]:
     """The lines that make up a link, lowest first. Crowded maps have a ``weight`` below 1."""
     if kind == "asleep":
-        return [Stroke("#98a1ab", max(1.3 * weight, 0.6), "4 4")]
+        return [Stroke("#98a1ab", max(1.3 * weight, 0.8), "4 4")]
     if kind == "failed":
         return [Stroke("#111111", 3 + 5 * weight, "2.5 3.5")]
     colour = BANDS[band].colour

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from greenpy._energy import PowerModel
 from greenpy._model.solution import Solution
 from greenpy._plans.summary import summarize
 from greenpy._reports import verdicts
@@ -27,9 +28,9 @@ class Line(NamedTuple):
     bold: bool
 
 
-def map_svg(solution: Solution) -> str:
+def map_svg(solution: Solution, power: PowerModel | None = None) -> str:
     """The plan's map under its verdict and warnings, so that it can be passed on alone."""
-    return _picture(solution, verdicts.of_solution(solution).heeding(solution.instance))
+    return _picture(solution, verdicts.of_solution(solution, power).heeding(solution.instance))
 
 
 def notebook_html(solution: Solution) -> str:
@@ -61,7 +62,7 @@ def _heading(verdict: verdicts.Verdict, width: float) -> list[Line]:
     ink, red = "#17212b", "#a51117"
     paragraphs = [
         (verdict.headline, 21, ink if verdict.holds else red, True),
-        (verdict.rest, 14, "#4d5966", False),
+        (f"{verdict.rest} {verdict.caveat}", 14, "#4d5966", False),
         *((f"Warning: {warning}", 14, red, True) for warning in verdict.warnings),
     ]
     lines, y = [], 8.0

@@ -1,6 +1,6 @@
 """The small print: what someone needs to question a result, or to repeat it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
 from greenpy._energy import DEFAULT_POWER, PowerModel, assumptions
@@ -30,7 +30,8 @@ def facts(
 def _inputs(instance: Instance) -> Iterator[Fact]:
     network, settings = instance.network, instance.settings
     links = count(network.link_count, "duplex link" if network.duplex else "simplex link")
-    size = f"{count(network.router_count, 'router')}, {links}, {count(network.installed, 'connection')}"
+    routers = count(network.router_count, "router")
+    size = f"{routers}, {links}, {count(network.installed, 'connection')}"
     yield "Network", size + _read_from([settings.get("network_file")])
     if (traffic := instance.traffic) is None:
         yield "Traffic", "none given"
@@ -45,8 +46,7 @@ def _inputs(instance: Instance) -> Iterator[Fact]:
     yield "Traffic", text
 
 
-def _read_from(files: list) -> str:
-    """Names without folders, since a page is passed on to other people."""
+def _read_from(files: Iterable[str | None]) -> str:
     names = [PurePath(file).name for file in files if file]
     return f", from {some(names, 3)}" if names else ""
 

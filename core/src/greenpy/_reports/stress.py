@@ -17,7 +17,7 @@ _MOST_LINKS_TO_UNTANGLE = 300
 
 
 def by_stress(adjacency: sparse.csr_array) -> Floats:
-    """Points with their longest extent across. A small network gets its least tangled of several."""
+    """Points with their longest extent across. Of several tries, the least tangled wins."""
     wanted = _wanted_distances(adjacency)
     rounds = _WORK / len(wanted) ** 2
     points = _relax(_classical_scaling(wanted), wanted, int(np.clip(rounds, 10, _ROUNDS)))

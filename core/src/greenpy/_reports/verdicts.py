@@ -11,8 +11,8 @@ from greenpy._model.solution import Solution
 from greenpy._plugins.registry import algorithms
 from greenpy._schedule.model import Schedule
 from greenpy._solving.context import rounded_bound
-from greenpy._solving.evaluation import Evaluation
-from greenpy._text import count, percent
+from greenpy._solving.evaluation import Evaluation, evaluate
+from greenpy._text import count, percent, some
 
 _STOPPED = {
     "time limit": " before the time limit",
@@ -45,7 +45,7 @@ def of_solution(solution: Solution, power: PowerModel | None = None) -> Verdict:
     if evaluation is None:
         headline, rest = _nothing_found(solution, "plan")
         return Verdict(False, headline, f"{rest} for {against}.", solution.warnings)
-    caveat = algorithm.caveat if algorithm else ""
+    caveat = f"{algorithm.caveat if algorithm else ''} {_unprotected(evaluation)}".strip()
     if not solution.ok:
         rest = f"it would put {_asleep(evaluation)} to sleep, but {_failure(solution, against)}."
         return Verdict(False, "Do not apply this plan:", rest, solution.warnings, caveat)
@@ -71,7 +71,7 @@ def of_evaluation(evaluation: Evaluation, power: PowerModel | None = None) -> Ve
     else:
         headline = "Do not apply this plan:"
         rest = f"it would put {_asleep(evaluation)} to sleep, but fails against {against}."
-    return Verdict(evaluation.fits, headline, rest, warnings)
+    return Verdict(evaluation.fits, headline, rest, warnings, _unprotected(evaluation))
 
 
 def of_schedule(schedule: Schedule, power: PowerModel | None = None) -> Verdict:
@@ -95,7 +95,8 @@ def of_schedule(schedule: Schedule, power: PowerModel | None = None) -> Verdict:
         against += f", and validated on {len(schedule.validation):,} more"
     headline = f"With {windows}, {share} of connection-hours can sleep,"
     rest = f"{saving}; {_schedule_proof(schedule)}; checked against {against}."
-    return Verdict(True, headline, rest, schedule.warnings)
+    caveat = _unprotected(evaluate(schedule.instance))
+    return Verdict(True, headline, rest, schedule.warnings, caveat)
 
 
 def of_comparison(comparison: Comparison, power: PowerModel | None = None) -> Verdict:
@@ -128,6 +129,15 @@ def _failure(solution: Solution, against: str) -> str:
     if solution.evaluation is not None and solution.evaluation.fits:
         return f"it breaks the promise of {solution.algorithm}"
     return f"it fails against {against}"
+
+
+def _unprotected(evaluation: Evaluation) -> str:
+    """Surviving any one failure must not be read as covering these."""
+    instance = evaluation.instance
+    if not (instance.survive and evaluation.unprotected_links):
+        return ""
+    names = some([instance.network.link_name(link) for link in evaluation.unprotected_links])
+    return f"No plan can protect {names}: a failure there loses traffic even in the full network."
 
 
 def _asleep(evaluation: Evaluation) -> str:

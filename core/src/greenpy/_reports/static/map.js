@@ -62,7 +62,7 @@ class NetworkMap {
   placeRouters() {
     const { home, scale, width, height } = this.camera;
     const points = this.drawing.points.map((point) => this.scaled(point));
-    const radius = this.drawing.radius * Math.min(this.weight, 1);
+    const radius = this.drawing.radius * Math.min(this.weight, this.drawing.weight ** -0.5);
     const rank = (router) => this.ranks.get(router) ?? OFF_ROUTE;
     points.forEach(([cx, cy], router) => {
       const r = rank(router) === ROUTE_END ? 6.5 : radius;
@@ -103,11 +103,11 @@ class NetworkMap {
     this.layers.links.replaceChildren(...state.layers.map((layer) => this.layer(...layer)));
   }
 
-  // `routes` pairs the name of a state with its route, which may be null.
+  // `routes` pairs a class with a route, which may be null.
   showRoutes(routes, ends) {
     const passed = routes.flatMap(([, route]) => route?.routers ?? []);
     this.ranks = new Map([...passed.map((at) => [at, ON_ROUTE]), ...ends.map((at) => [at, ROUTE_END])]);
-    const lines = routes.map(([key, route]) => this.line([...(route?.links ?? [])], { class: key }));
+    const lines = routes.map(([look, route]) => this.line([...(route?.links ?? [])], { class: look }));
     this.layers.routes.replaceChildren(...lines.reverse());
     this.element.classList.toggle("routing", routes.length > 0);
     this.placeRouters();

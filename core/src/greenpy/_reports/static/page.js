@@ -74,7 +74,7 @@ class Page {
   }
 
   showRoutes() {
-    this.map.showRoutes(this.picker.update(this.compared), this.picker.ends);
+    this.map.showRoutes(this.picker.update(this.compared.slice(-2)), this.picker.ends);
   }
 
   point({ link, router }, spot) {

@@ -30,14 +30,14 @@ class RoutePicker {
     else this.choose(ends[0], router);
   }
 
-  // Describes the routes in these [key, state] pairs, and returns them for the map.
+  // Describes the routes in one or two [key, state] pairs, and returns them for the map.
   update(states) {
     const { ends } = this;
-    const routes = (ends.length === 2 ? states : []).map(([key, state]) => [
-      key,
+    const routes = (ends.length === 2 ? states : []).map(([key, state], at) => [
+      `${key} ${at === states.length - 1 ? "later" : "earlier"}`,
       this.routing.route(state.active, ...ends),
     ]);
-    const lines = routes.map(([key, route], at) => this.describe(key, states[at][1].name, route));
+    const lines = routes.map(([look, route], at) => this.describe(look, states[at][1].name, route));
     if (!["spr", "ecmp"].includes(this.data.routing)) {
       const note = `These are the shortest paths by IGP metric. ${this.data.routing} may use others.`;
       lines.push(html("p", { class: "aside" }, note));
@@ -48,13 +48,13 @@ class RoutePicker {
     return routes;
   }
 
-  describe(key, name, route) {
+  describe(look, name, route) {
     const title = html("b", {}, name);
-    if (!route) return html("p", { class: key }, title, html("span", { class: "over" }, "No path"));
+    if (!route) return html("p", { class: look }, title, html("span", { class: "over" }, "No path"));
     const path = route.routers.map((router) => this.data.routers[router]).join(" → ");
     const others = route.paths > 1 ? `, one of ${counted(route.paths, "equal-cost path")}` : "";
     const note = `${counted(route.routers.length - 1, "hop")}, metric ${route.metric}${others}`;
     const text = [html("span", { class: "path" }, path), " ", html("span", { class: "aside" }, note)];
-    return html("p", { class: key }, title, html("span", {}, ...text));
+    return html("p", { class: look }, title, html("span", {}, ...text));
   }
 }
