@@ -109,7 +109,7 @@ def print_sample(rows: Sequence[Row]) -> None:
 def on_solving(zoo: Sequence[Row]) -> Iterator[Finding]:
     paper = {PRICE: "43% in 600 s", "spnd-fixed": "all", "toca": "all"}
     for label, own in grouped(zoo, lambda row: row["label"]).items():
-        rate = share(sum(map(solved, own)) / len(own))
+        rate = share(sum(map(proved if label in (*EXACT, "cps") else solved, own)) / len(own))
         yield f"Runs that `{label}` solves", paper.get(label, "-"), f"{rate} of {len(own):,}"
     for label, claim in ((PRICE, "about 80"), ("spnd", "-")):
         sizes = [row["routers"] for row in having(zoo, label=label) if proved(row)]

@@ -135,7 +135,8 @@ def test_each_kind_of_misbehaviour_becomes_a_row(machine):
     assert len({tuple(row) for row in rows.values()}) == 1
 
 
-def test_an_existing_cluster_needs_no_shared_files_and_is_free_after_ctrl_c(machine):
+def test_an_existing_cluster_is_free_after_ctrl_c_and_runs_an_edited_plugin(machine):
+    # The study names its files by a relative path, which leads nowhere from this folder.
     elsewhere = machine.folder / "elsewhere"
     elsewhere.mkdir()
     cluster = machine.python("-c", _CLUSTER, cwd=elsewhere)
@@ -152,6 +153,11 @@ def test_an_existing_cluster_needs_no_shared_files_and_is_free_after_ctrl_c(mach
     finished(machine.bench(*options))
     assert [row["retention"] for row in rows_in(machine.output)] == list(RETENTIONS)
     assert {worker for _, worker, _ in machine.starts()} == {cluster.pid}
+
+    plugin = machine.folder / "site" / "unruly.py"
+    plugin.write_text(plugin.read_text().replace("connections\n", "connections * [1, 1, 0]\n"))
+    finished(machine.bench(*options, "--retention", 0.05))
+    assert [row["active"] for row in rows_in(machine.output)[-2:]] == [3, 2]
 
 
 _CLUSTER = """

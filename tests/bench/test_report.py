@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from greenpy._bench.measures import solved
 from greenpy._bench.report.axes import HEIGHT, WIDTH
 from greenpy._bench.report.figures import figures_of
 from greenpy._bench.report.study import Study
@@ -41,6 +42,11 @@ def test_the_tables_count_cut_short_and_failed_runs_as_unsolved(results):
     assert cells["others"] == ["100.0%", "90.0%"]
     assert cells["overloads"] == ["50.0%", "33.3%"]
     assert cells["failures"] == ["D: Gone."]
+
+
+def test_a_search_that_gives_up_just_before_its_deadline_has_not_solved():
+    assert not solved(row(1, status="feasible", seconds=9.9))
+    assert solved(row(1, status="optimal", seconds=9.9))
 
 
 def test_the_figures_put_each_value_in_its_place(results):

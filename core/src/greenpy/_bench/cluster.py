@@ -32,13 +32,17 @@ _per_thread = threading.local()
 class Task:
     """A job for a worker. Not a tuple or a dataclass, which Dask would search for other tasks."""
 
-    def __init__(self, job: Job, memory_limit: int | None) -> None:
-        self.job, self.memory_limit = job, memory_limit
+    def __init__(self, job: Job, study: str, memory_limit: int | None) -> None:
+        self.job, self.study, self.memory_limit = job, study, memory_limit
 
     def __call__(self) -> dict[str, Any]:
         worker = get_worker()
         if not hasattr(_per_thread, "sandbox"):
             _per_thread.sandbox = Sandbox(worker.local_directory)
+        elif _per_thread.study != self.study:
+            # On a cluster that outlives a study, a plugin may have been edited since.
+            _per_thread.sandbox.close()
+        _per_thread.study = self.study
         share = (worker.memory_manager.memory_limit or MEMORY_LIMIT) / worker.state.nthreads
         task = worker.state.tasks.get(worker.get_current_task())
 

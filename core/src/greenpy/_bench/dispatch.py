@@ -12,7 +12,6 @@ from typing import Any
 from distributed import Client, Future, KilledWorker
 
 from greenpy._bench.cluster import Task
-from greenpy._bench.job import Job
 from greenpy._bench.runs import Run
 from greenpy._bench.sources import Source
 from greenpy._errors import GreenpyError, describe
@@ -35,12 +34,12 @@ def rows_of(client: Client, runs: Iterable[Run], memory_limit: int | None) -> It
     running: dict[Future, Run] = {}
     ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
     parcel_of = lru_cache(maxsize=1)(Source.parcel)
-    census = _Census(client)
+    census, study = _Census(client), uuid.uuid4().hex
     while following is not None or running:
         threads = census.threads()
         while following is not None and len(running) < threads:
             job = following.job(parcel_of(following.source))
-            future = _submit(client, job, memory_limit)
+            future = _submit(client, Task(job, study, memory_limit))
             future.add_done_callback(ended.put)
             running[future], following = following, next(waiting, None)
         try:
@@ -70,11 +69,11 @@ class _Census:
         return self._threads
 
 
-def _submit(client: Client, job: Job, memory_limit: int | None) -> Future:
+def _submit(client: Client, task: Task) -> Future:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         try:
-            return client.submit(Task(job, memory_limit), key=f"greenpy-{uuid.uuid4().hex}")
+            return client.submit(task, key=f"greenpy-{uuid.uuid4().hex}")
         except Exception as error:
             raise _stopped("The Dask scheduler takes no more runs", error) from error
 

@@ -7,6 +7,9 @@ from typing import Any
 from greenpy._bench.results import FAILURES, Row
 from greenpy._solving.context import rounded_bound
 
+# A search that watches the clock gives up a little before its deadline.
+_WHOLE_LIMIT = 0.9
+
 
 def proved(row: Row) -> bool:
     return row["status"] in ("optimal", "infeasible")
@@ -14,7 +17,9 @@ def proved(row: Row) -> bool:
 
 def solved(row: Row) -> bool:
     """The paper's sense: the run gave its answer before the time limit cut it short."""
-    return proved(row) or (row["status"] == "feasible" and row["stopped"] is None)
+    if row["status"] != "feasible":
+        return proved(row)
+    return row["stopped"] is None and row["seconds"] < _WHOLE_LIMIT * row["settings"]["time_limit"]
 
 
 def elapsed(row: Row) -> float:
