@@ -5,9 +5,11 @@ import shutil
 
 import pytest
 
+from greenpy import Algorithm
 from greenpy._bench.sources import find_sources
 from greenpy._cli import bench
 from greenpy._loading.document import ReadOptions
+from greenpy._plugins.registry import registry
 from tests.bench.studies import write_network
 from tests.support import SAMPLES, run
 
@@ -30,6 +32,13 @@ def test_the_default_is_the_papers_grid_and_oblivious_algorithms_run_once(networ
         "toca": 12,
         "toca-plus": 12,
     }
+
+
+def test_the_papers_plugins_are_needed_only_for_the_default(network, tmp_path, monkeypatch):
+    monkeypatch.delitem(registry().entries[Algorithm], "cps")
+    assert "The paper's study needs cps" in run("bench", network, "--dry-run").stderr
+    (tmp_path / "runs.csv").write_text("network,algorithm\nTri,toca\n")
+    assert planned(network, "--runs", tmp_path / "runs.csv") == {"toca": 12}
 
 
 def test_a_dry_run_gives_the_worst_case_and_writes_nothing(network, tmp_path):

@@ -1,7 +1,7 @@
 """From a grid of settings to its runs."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -10,6 +10,7 @@ from typing import Any
 from greenpy._bench.runs import PROTOCOL, Contender, Run, Setup
 from greenpy._bench.sources import Source
 from greenpy._errors import InputError
+from greenpy._plugins.registry import algorithms
 from greenpy._text import count, some
 
 PAPER_ALGORITHMS = (
@@ -72,6 +73,16 @@ class Grid:
         for setup in self.setups:
             for planned in [()] if setup.contender.oblivious else groups:
                 yield Run(source, setup, planned)
+
+
+def paper_contenders(contender: Callable[[str], Contender]) -> list[Contender]:
+    names = [text.partition(":")[0] for text in PAPER_ALGORITHMS]
+    if missing := [name for name in names if name not in algorithms()]:
+        raise InputError(
+            f"The paper's study needs {', '.join(missing)}. "
+            "Install the plugins, or choose the algorithms with -a."
+        )
+    return [contender(text) for text in PAPER_ALGORITHMS]
 
 
 def distinct_runs(entries: Iterable[tuple[Source, Grid]]) -> dict[str, Run]:

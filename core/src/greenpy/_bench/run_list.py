@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from greenpy._bench.grid import PAPER_MODES, Grid
+from greenpy._bench.grid import PAPER_MODES, Grid, paper_contenders
 from greenpy._bench.runs import Contender
 from greenpy._bench.sources import Source
 from greenpy._errors import InputError, did_you_mean
@@ -134,6 +134,8 @@ def _narrowed(grid: Grid, cells: Mapping[str, str], contender: Callable[[str], C
             changes[name] = value
         else:
             changes["settings"][name] = value
+    if not grid.contenders and "algorithm" not in cells:
+        changes["contenders"] = paper_contenders(contender)
     narrowed = replace(grid, **changes)
     narrowed.check()
     return narrowed

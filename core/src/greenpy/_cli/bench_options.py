@@ -125,8 +125,9 @@ def study_runs(
         modes = [*modes, "duplex" if duplex else "simplex"]
     shared, unused = parse_options(options), set(parse_options(options))
     contender = _contender_parser(shared, unused)
+    named = [contender(text) for text in algorithms]
     grid = grids.Grid(
-        contenders=[contender(text) for text in algorithms or grids.PAPER_ALGORITHMS],
+        contenders=named if named or run_list else grids.paper_contenders(contender),
         modes=modes or (["duplex"] if settings.get("survive") else grids.PAPER_MODES),
         connections=connections or grids.PAPER_CONNECTIONS,
         retentions=retentions or grids.PAPER_RETENTIONS,
