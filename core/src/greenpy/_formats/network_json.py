@@ -13,6 +13,7 @@ from greenpy._errors import InputError, did_you_mean
 from greenpy._formats.text import read_text
 from greenpy._loading.document import Caution, Document, Link, Matrix, ReadOptions
 from greenpy._loading.limits import check_limit
+from greenpy._loading.names import RouterIndex
 from greenpy._loading.units import BITS
 
 FORMAT = "greenpy-network"
@@ -67,7 +68,7 @@ def _check_format(path: Path, content: Any) -> None:
         newer = isinstance(version, float) and version > VERSION
         raise InputError(
             f"{path} has version {_brief(version)}, but this release reads version {VERSION}. "
-            + ("Upgrade greenpy." if newer else "Correct it.")
+            + ("Upgrade greenpy." if newer else f'Write "version": {VERSION}.')
         )
 
 
@@ -91,8 +92,9 @@ class _Reader:
             raise self.wrong(unit, "unit", f'"{BITS}" or null')
         duplex = self.typed(content.get("duplex", True), "duplex", bool)
         routers = self.routers(self.listed(content, "routers", "routers"))
+        index = RouterIndex(list(routers))
         links = [
-            self.link(link, f"links[{at}]", routers, duplex)
+            self.link(link, f"links[{at}]", index, duplex)
             for at, link in enumerate(self.listed(content, "links", "link directions"))
         ]
         matrices = [
@@ -129,14 +131,14 @@ class _Reader:
                 )
         return routers
 
-    def link(self, entry: Any, place: str, routers: Collection[str], duplex: bool) -> Link:
+    def link(self, entry: Any, place: str, index: RouterIndex, duplex: bool) -> Link:
         link = self.record(entry, place, _LINK)
         source, target = (self.name(link.get(x), f"{place}.{x}") for x in ("source", "target"))
         for end in (source, target):
-            if routers and end not in routers:
+            if index.routers and index.find(end) is None:
                 raise InputError(
                     f"{self.path}, {place}: there is no router {end!r}."
-                    f'{did_you_mean(end, routers)} Correct the name, or add it to "routers".'
+                    f'{did_you_mean(end, index.routers)} Correct the name, or add it to "routers".'
                 )
         values: dict[str, Any] = {
             key: self.number(link[key], f"{place}.{key}")

@@ -46,7 +46,7 @@ def graphml(head: bytes) -> bool:
 
 
 def gml(head: bytes) -> bool:
-    return _has_line(head, r"graph\s*\[")
+    return _has_line(head, r"((Creator|Version) [^\n\[,;]{1,200}\s)?graph\s*+\[")
 
 
 def pyntm(head: bytes) -> bool:
@@ -56,7 +56,7 @@ def pyntm(head: bytes) -> bool:
 def json(head: bytes) -> bool:
     text = head_text(head)
     keys = r'"format"\s*:\s*"greenpy-|"(links|routers|traffic|matrices)"\s*:'
-    return text.startswith("{") and re.search(keys, text) is not None
+    return re.match(r"(//.*\s+)?\{", text) is not None and re.search(keys, text) is not None
 
 
 def xlsx(head: bytes) -> bool:
@@ -66,6 +66,6 @@ def xlsx(head: bytes) -> bool:
 def csv(head: bytes) -> bool:
     text = head_text(head)
     binary = len(re.findall(r"[\x00-\x08\x0e-\x1a]", text)) > max(2, len(text) // 50)
-    markup = re.match(r'<[?!]|<\w+[^,;\t\n]*>\s*(<|$)|\{\s*["}]|\[\s*[\[{]', text)
+    markup = re.match(r'//.*\n\s*\{|<[?!]|<\w+[^,;\t\n]*>\s*(<|$)|\{\s*["}]|\[\s*[\[{]', text)
     packed = head.startswith((b"\x1f\x8b", b"\xd0\xcf\x11\xe0"))
     return not (binary or markup or packed) and any(mark in text for mark in ",;\t|")

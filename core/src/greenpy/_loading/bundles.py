@@ -38,6 +38,11 @@ def bundled(links: Sequence[Link], notices: list[str]) -> list[Link]:
             f"{count(len(merged), 'bundle')}. If each takes an ECMP share of its own, "
             "use --parallel keep."
         )
+    if any(sum(x.min_active > 0 for x in members) > 1 for members in merged):
+        notices.append(
+            "Over the rows of a bundle min_active adds up, unless it is more than a row's own "
+            "connections: then it is the whole bundle's."
+        )
     return [members[0] if len(members) == 1 else _merged(members) for members in bundles.values()]
 
 
@@ -45,6 +50,12 @@ def _direction(link: Link, start: str, capacity: float | None, metric: float | N
     # Twelve digits, since 0.3 / 3 is not quite 0.1.
     each = (capacity or link.capacity or 0) / (link.connections or 1)
     return start, f"{each:.12g}", metric or link.metric
+
+
+def _min_active(members: list[Link]) -> int:
+    """Pins on members add up. One that is more than its row has must be the whole bundle's."""
+    pins = [link.min_active for link in members]
+    return max(pins) if any(x.min_active > (x.connections or 1) for x in members) else sum(pins)
 
 
 def _merged(members: list[Link]) -> Link:
@@ -58,7 +69,7 @@ def _merged(members: list[Link]) -> Link:
         capacity=math.fsum(link.capacity or 0 for link in members),
         reverse_capacity=math.fsum(x.reverse_capacity or x.capacity or 0 for x in members),
         connections=sum(link.connections or 1 for link in members),
-        min_active=sum(link.min_active for link in members),
+        min_active=_min_active(members),
         min_links=max(link.min_links for link in members),
         ports=tuple(ports),
     )

@@ -10,6 +10,7 @@ LIMITS = {
     "connections": 100_000,
     "matrices": 100_000,
     "traffic values": 200_000_000,
+    "cells": 500_000_000,
 }
 # Sums, products and ratios of values in this range stay finite.
 LARGEST = 1e30

@@ -39,7 +39,7 @@ def build_network(
     links = _with_connections(origin, links, settings["connections"], notices)
     if settings["parallel"] == "bundle":
         links = bundled(links, notices)
-    _check_min_links(origin, links)
+    _check_minimums(origin, links)
     position = {router: at for at, router in enumerate(routers)}
     capacity = _both_ways([(link.capacity, link.reverse_capacity) for link in links])
     metric = _both_ways([(link.metric, link.reverse_metric) for link in links])
@@ -116,24 +116,18 @@ def _with_connections(
         notices.append(f"--connections has no effect, since {origin} gives every link's count.")
     if default > 1:
         links = [link if link.connections else replace(link, connections=default) for link in links]
-    for link in links:
-        if link.min_active > (link.connections or 1):
-            raise InputError(
-                f"{link_at(origin, link)} has min_active {link.min_active}, but only "
-                f"{count(link.connections or 1, 'connection')}. Lower it, or give the count of "
-                "connections. Over the rows of a bundle, min_active adds up."
-            )
     return links
 
 
-def _check_min_links(origin: str, links: Sequence[Link]) -> None:
+def _check_minimums(origin: str, links: Sequence[Link]) -> None:
     for link in links:
-        if link.min_links > (link.connections or 1):
-            raise InputError(
-                f"{link_at(origin, link)} has min_links {link.min_links}, but only "
-                f"{count(link.connections or 1, 'connection')}. "
-                "Lower it, or give the count of connections."
-            )
+        for name, least in (("min_active", link.min_active), ("min_links", link.min_links)):
+            if least > (link.connections or 1):
+                raise InputError(
+                    f"{link_at(origin, link)} has {name} {least}, but only "
+                    f"{count(link.connections or 1, 'connection')}. "
+                    "Lower it, or give the count of connections."
+                )
 
 
 def _coordinates(routers: Sequence[str], document: Document, notices: list[str]) -> Floats | None:

@@ -73,7 +73,7 @@ def unify_routers(
     for common, names in spellings.items():
         listed = [name for name in names if name in known]
         if len(names) > 1 and len(listed) < 2 and common not in apart:
-            chosen = listed[0] if listed else max(names, key=uses.__getitem__)
+            chosen = listed[0] if listed else max(names, key=lambda x: (x.isprintable(), uses[x]))
             respelled |= {name: chosen for name in names if name != chosen}
     routers = list(dict.fromkeys(respelled.get(name, name) for name in key))
     notices += respelling_notice(respelled)

@@ -2,13 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import product
 
 _STAMP = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)"
     r"[-_T ]?(\d\d)[-_:.h]?(\d\d)(?:[-_:.]?(\d\d))?(?!\d)"
 )
 _CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?")
+_SPELLED_DATES = (
+    *("%Y/%m/%d", "%d.%m.%Y", "%d.%m.%y", "%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y"),
+    *("%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y", "%d-%m-%Y", "%m-%d-%Y"),
+)
+_SPELLED_CLOCKS = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
 
 
 def written(time: datetime) -> str:
@@ -32,6 +39,23 @@ def time_label(text: str) -> str:
     """The date and time that the text holds, such as a file's name, or else the text."""
     time = _moment(text)
     return text if time is None else written(time)
+
+
+def standard_times(labels: Sequence[str]) -> list[str]:
+    """Times as a spreadsheet spells them, in ISO form. Any that are in doubt stay as they are.
+
+    01/02/2026 is in doubt unless another label, such as 14/02/2026, shows which is the day.
+    """
+    readings = set()
+    if labels and re.search(r"\d:\d\d", labels[0]) and not re.match(r"\d{4}-", labels[0]):
+        for date, clock in product(_SPELLED_DATES, _SPELLED_CLOCKS):
+            with suppress(ValueError):
+                readings.add(
+                    tuple(written(datetime.strptime(x, f"{date} {clock}")) for x in labels)
+                )
+    if len(readings) == 1 and len(set(reading := readings.pop())) == len(labels):
+        return list(reading)
+    return list(labels)
 
 
 def _seconds(label: str) -> float | None:

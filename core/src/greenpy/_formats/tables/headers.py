@@ -45,6 +45,7 @@ _WORDS = {
     "router": "node name device site host hostname pop nodename routername",
     "longitude": "lon long lng x",
     "latitude": "lat y",
+    "unit": "units capacityunit speedunit bandwidthunit trafficunit",
     "order": "",
     "source_order": "",
     "target_order": "",

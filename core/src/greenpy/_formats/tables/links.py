@@ -9,7 +9,7 @@ from typing import Any
 
 from greenpy._errors import InputError
 from greenpy._formats.tables.headers import understand
-from greenpy._formats.tables.numbers import Numbers
+from greenpy._formats.tables.numbers import Numbers, apply_unit_column
 from greenpy._formats.tables.table import Table
 from greenpy._formats.text import shown
 from greenpy._loading.document import Caution, Document, Link
@@ -27,7 +27,6 @@ _TRUTH |= dict.fromkeys(("no", "n", "false", "0", ""), False)
 
 
 def read_links(table: Table, notices: list[str]) -> Document:
-    check_limit(table.sheet, len(table.lines), "link directions")
     if not table.lines:
         raise InputError(f"{table.sheet} has a header but no links. Add a row for each link.")
     found = {
@@ -36,11 +35,18 @@ def read_links(table: Table, notices: list[str]) -> Document:
     }
     found["capacity"] = table.find("capacity", "bandwidth")
     at = {key: column for key, column in found.items() if column is not None}
-    _report_unused(table, at, notices)
+    _check_size(table, at)
+    units = apply_unit_column(table, [at[key] for key in _CAPACITIES if key in at])
+    _report_unused(table, at, table.unused([*at.values(), units]), notices)
     if table.options.metric not in (None, "file"):
         at = {key: column for key, column in at.items() if key not in _METRICS}
     multiples = _take_multiples(table, at["capacity"]) if "capacity" in at else {}
     values, unit = _values(table, at, notices)
+    if {"capacity", "connections"} <= at.keys() and "speed" in table.title(at["capacity"]).lower():
+        notices.append(
+            f"{table.sheet}: {table.title(at['capacity'])} is taken as the whole link's. "
+            "If it is each connection's, write cells such as 4x100G."
+        )
     links = []
     for row, ends in enumerate(
         zip(table.names(at["source"]), table.names(at["target"]), strict=True)
@@ -78,8 +84,18 @@ def _ordered_routers(table: Table, at: dict[str, int], notices: list[str]) -> li
     return sorted(ranks, key=ranks.__getitem__)
 
 
-def _report_unused(table: Table, at: dict[str, int], notices: list[str]) -> None:
-    unused = table.unused(at.values())
+def _check_size(table: Table, at: dict[str, int]) -> None:
+    """Refuse what is surely too large before making a link of each row."""
+    sources, targets = table.columns[at["source"]], table.columns[at["target"]]
+    key = {name: folded(name) for name in {*sources, *targets}}
+    check_limit(table.sheet, len(set(key.values())), "routers")
+    if len(sources) > LIMITS["links"]:
+        uses = Counter(zip(map(key.get, sources), map(key.get, targets), strict=True))
+        mirrored = sum(min(times, uses[b, a]) for (a, b), times in uses.items())
+        check_limit(table.sheet, len(sources) - mirrored // 2, "links")
+
+
+def _report_unused(table: Table, at: dict[str, int], unused: list[int], notices: list[str]) -> None:
     declined = ("metric", "") in table.options.column or table.options.metric
     for column in unused if "metric" not in at and not declined else ():
         header = table.headers[column]
@@ -137,7 +153,7 @@ def _ports(
     nears, fars = ([port.strip() for port in re.split("[;,|\n]", cell)] for cell in (near, far))
     members = max(len(nears), len(fars))
     nears, fars = (each if any(each) else [""] * members for each in (nears, fars))
-    if len(nears) == len(fars) and (connections or 1) > 1:
+    if len(nears) == len(fars) == connections:
         return tuple(zip(nears, fars, strict=True))
     return ((near, far),)
 

@@ -44,6 +44,19 @@ def _marks(digits: str, exponent: str | None) -> list[str]:
     return [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(digits)]
 
 
+def apply_unit_column(table: Table, columns: Sequence[int]) -> int | None:
+    """Put the unit from a column of units beside each bare number, and return that column."""
+    at = table.find("unit")
+    for column in columns if at is not None else ():
+        cells = table.columns[column]
+        for row, (cell, unit) in enumerate(zip(cells, table.columns[at or 0], strict=True)):
+            if unit and cell[-1:].isdigit():
+                cells[row] = (
+                    f"{float(cell):.17e} {unit}" if isinstance(cell, Exact) else f"{cell} {unit}"
+                )
+    return at
+
+
 class Numbers:
     """Reads the numeric columns of one table, which together show its decimal mark."""
 

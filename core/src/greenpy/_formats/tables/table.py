@@ -14,6 +14,7 @@ from greenpy._formats.text import shown
 from greenpy._loading.document import ReadOptions, located
 from greenpy._loading.limits import check_limit
 from greenpy._loading.names import folded
+from greenpy._loading.units import bits_per_second
 from greenpy._text import some
 
 Row = tuple[int, list[str]]
@@ -134,6 +135,8 @@ def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout | None:
 
 def _corner(header: Sequence[str], below: Sequence[Row]) -> int | None:
     """In a square table, the column whose names are also the headers to its right."""
+    if len(below) > 1 and _only_units(below[0][1]):
+        below = below[1:]
     if not below:
         return None
     first = below[0][1]
@@ -141,7 +144,7 @@ def _corner(header: Sequence[str], below: Sequence[Row]) -> int | None:
         across = [cell for cell in header[corner + 1 :] if cell]
         values = first[corner + 1 :]
         words = sum(not _NUMERIC.fullmatch(cell) for cell in values)
-        if len(across) < 2 or not first[corner] or 2 * words > len(values):
+        if len(set(across)) < 2 or not first[corner] or 2 * words > len(values):
             continue
         names = set(map(folded, across))
         down = [folded(cells[corner]) for _, cells in below if len(cells) > corner]
@@ -190,9 +193,28 @@ def read_table(
         for at, unit in enumerate(units[: len(headers)]):
             headers[at] += f" ({unit})" if understand(f"({unit})").factor else ""
         notices.append(f"{sheet.where(units_line)} is read as a row of units.")
-    cells, lines = _cells(sheet, header, len(headers), chain(body, rest), ends, notices)
+    elif body and layout.corner is not None and _only_units(body[0][1]):
+        units_line, units = body.pop(0)
+        headers[layout.corner] += f" ({max(units, key=len).strip('()[]')})"
+        notices.append(f"{sheet.where(units_line)} is read as a row of units.")
+    is_links = bool(keys.keys() & {"capacity", "metric"}) and "traffic" not in keys
+    rows = _limited(sheet, chain(body, rest), "link directions" if is_links else "traffic values")
+    cells, lines = _cells(sheet, header, len(headers), rows, ends, notices)
     columns = [cells[at :: len(headers)] for at in range(len(headers))]
     return Table(sheet, options, line, headers, layout.corner, keys, columns, lines)
+
+
+def _limited(sheet: Sheet, rows: Iterable[Row], noun: str) -> Iterator[Row]:
+    for number, row in enumerate(rows):
+        if number % 1024 == 0:
+            check_limit(sheet, number, noun)
+        yield row
+
+
+def _only_units(cells: Sequence[str]) -> bool:
+    """The row under a square table's header names one unit for all columns."""
+    units = {cell.strip("()[]") for cell in cells[1:]} - {"", "-"}
+    return len(units) == 1 and len(unit := units.pop()) > 2 and bool(bits_per_second(unit))
 
 
 def _holds_units(cells: list[str], ends: Sequence[int]) -> bool:
@@ -230,8 +252,8 @@ def _cells(
         cut, shortest = length < shortest and bool(lines), min(shortest, length)
         flat += cells
         lines.append(line)
-        if len(lines) % 4096 == 0:
-            check_limit(sheet, len(flat) // 4, "traffic values")
+        if len(lines) % 1024 == 0:
+            check_limit(sheet, len(flat), "cells")
     if cut and sheet.separator:
         raise InputError(
             f"{sheet.where(lines[-1])}: the last row has {shortest} of {width} cells, so the file "

@@ -8,13 +8,13 @@ import numpy as np
 
 from greenpy._errors import InputError
 from greenpy._formats.tables.headers import understand
-from greenpy._formats.tables.numbers import Numbers
+from greenpy._formats.tables.numbers import Numbers, apply_unit_column
 from greenpy._formats.tables.table import TOTAL, Table
 from greenpy._formats.text import shown
 from greenpy._loading.document import Caution, Matrix
 from greenpy._loading.limits import check_limit
 from greenpy._loading.names import folded
-from greenpy._loading.times import is_time, time_order
+from greenpy._loading.times import is_time, standard_times, time_order
 from greenpy._loading.units import bits_per_second
 from greenpy._model.arrays import Floats, Ints
 
@@ -44,11 +44,12 @@ def _long(table: Table, notices: list[str]) -> list[Matrix]:
             f"{table.where(None)}: found no column for the traffic among {table.listed()}. "
             "Name it with --column traffic=HEADER."
         )
+    units = apply_unit_column(table, columns)
     volumes, unit = Numbers(table, columns, notices).rates(columns, "traffic")
     for column in columns:
         table.names(column, "traffic")
     labels, groups = _groups(table, ends, notices)
-    notices += table.on_ignored(table.unused([*ends, *columns, *labels]))
+    notices += table.on_ignored(table.unused([*ends, *columns, *labels, units]))
     matrices = [
         Matrix(
             source[rows],
@@ -101,15 +102,16 @@ def _groups(
             f"{table.sheet}: each label is a matrix of its own. If all the traffic flows at once, "
             "give --column time= with no header."
         )
-    return columns, {label: np.array(rows) for label, rows in groups.items()}
+    labels = standard_times(list(groups))
+    return columns, dict(zip(labels, map(np.array, groups.values()), strict=True))
 
 
 def _square(table: Table, corner: int, notices: list[str]) -> list[Matrix]:
-    columns = [at for at in range(corner + 1, len(table.headers)) if table.headers[at]]
-    across = [table.headers[column] for column in columns]
     down = table.names(corner)
-    for at in table.unused([*range(corner + 1), *columns]):
-        raise InputError(f"{table.where(None, at)}: the router's name is missing. Fill it in.")
+    columns = _router_columns(table, corner)
+    across = [table.headers[column] for column in columns]
+    if not columns:
+        raise InputError(f"{table.where(None)}: no column names a router. Correct the header.")
     for column, name in zip(columns, across, strict=True):
         cells = table.columns[column]
         cells[:] = [
@@ -153,6 +155,18 @@ def _square(table: Table, corner: int, notices: list[str]) -> list[Matrix]:
             )
         )
     return _by_time(matrices)
+
+
+def _router_columns(table: Table, corner: int) -> list[int]:
+    """The columns right of the corner, except remarks: words under a name that no row has."""
+    down, columns = set(map(folded, table.columns[corner])), []
+    for at in range(corner + 1, len(table.headers)):
+        header, cells = table.headers[at], table.columns[at]
+        if folded(header) in down or any(re.match(r"[-+.,]?\d", cell) for cell in cells):
+            if not header:
+                raise InputError(f"{table.where(None, at)}: the router is missing. Fill it in.")
+            columns.append(at)
+    return columns
 
 
 def _corner_unit(table: Table, corner: int) -> float | None:
