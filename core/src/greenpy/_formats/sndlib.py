@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -46,7 +46,7 @@ class _Content:
     nodes: dict[str, tuple[float, float] | None] = field(default_factory=dict)
     links: list[tuple[str, str, float, int]] = field(default_factory=list)
     demands: list[tuple[str, str, float, int]] = field(default_factory=list)
-    has_routing_costs: bool = False
+    routing_costs: list[float] = field(default_factory=list)
 
     def where(self, line: int) -> str:
         return f"{self.path}, line {line}"
@@ -73,27 +73,30 @@ class _Content:
         where = self.where(line)
         check_limit(where, len(self.links) + 1, "links")
         self.links.append((source, target, number(capacity, where, "capacity"), line))
-        self.has_routing_costs |= number(cost, where, "routing cost") != 0
+        self.routing_costs.append(number(cost, where, "routing cost"))
 
     def add_demand(self, line: int, source: str, target: str, value: str) -> None:
         volume = number(value, self.where(line), "demand")
         self.demands.append((sys.intern(source), sys.intern(target), volume, line))
 
-    def document(self) -> Document:
+    def document(self, options: ReadOptions) -> Document:
         if not self.links and not self.demands and not self.time:
             raise InputError(f"{self.path} has no links and no demands. Fetch the whole file.")
-        if self.has_routing_costs:
-            self.notices.append(f"{self.path}: routing costs are prices, and not used as metrics.")
+        metrics, assumption = _metrics(self.routing_costs)
+        if self.links and options.metric is None:
+            self.notices.append(f"{self.path}: {assumption}")
         return Document(
             routers=list(self.nodes),
-            links=[self._link(*row) for row in self.links] or None,
+            links=[self._link(*row, x) for row, x in zip(self.links, metrics, strict=True)] or None,
             matrices=[self._matrix()] if self.demands or not self.links else [],
             coordinates={name: place for name, place in self.nodes.items() if place},
             unit=BITS if self.factor else None,
             notices=self.notices,
         )
 
-    def _link(self, source: str, target: str, capacity: float, line: int) -> Link:
+    def _link(
+        self, source: str, target: str, capacity: float, line: int, metric: float | None
+    ) -> Link:
         for end in (source, target):
             if end not in self.nodes:
                 raise InputError(
@@ -101,7 +104,8 @@ class _Content:
                     f"{did_you_mean(end, self.nodes)} Correct the name, or add the node."
                 )
         # Zero means that nothing is installed yet. Modules are only what could be bought.
-        return Link(source, target, capacity * (self.factor or 1) or None, place=f"line {line}")
+        installed = capacity * (self.factor or 1) or None
+        return Link(source, target, installed, metric, place=f"line {line}")
 
     def _matrix(self) -> Matrix:
         sources, targets, volumes, lines = list(zip(*self.demands, strict=True)) or [()] * 4
@@ -113,6 +117,16 @@ class _Content:
             unit=BITS if self.factor else None,
             place=lambda at: f"line {lines[at]}",
         )
+
+
+def _metrics(costs: list[float]) -> tuple[Sequence[float | None], str]:
+    """The metrics that routing costs stand for, and what to tell the user."""
+    other = "For other metrics, use --metric inverse-capacity."
+    if len(set(costs)) <= 1:
+        return [1] * len(costs), f"all routing costs are equal, so routes go by hops. {other}"
+    if min(costs) > 0:
+        return costs, f"the routing costs are taken as IGP metrics. {other}"
+    return [None] * len(costs), "routing costs are not used, since only some are above 0."
 
 
 def read_native(path: Path, options: ReadOptions) -> Document:
@@ -131,7 +145,7 @@ def read_native(path: Path, options: ReadOptions) -> Document:
                 "Correct the line or, if the file is cut short, fetch it again."
             )
         adders[section](line, *found.groups())  # type: ignore[operator]
-    return content.document()
+    return content.document(options)
 
 
 def _rows(path: Path, text: str) -> Iterator[tuple[str, int, str]]:
@@ -184,4 +198,4 @@ def read_markup(path: Path, options: ReadOptions) -> Document:
     for demand in root.all("demands/demand"):
         source, target, value = (demand.child(x).text for x in ("source", "target", "demandValue"))
         content.add_demand(demand.line, source, target, value)
-    return content.document()
+    return content.document(options)

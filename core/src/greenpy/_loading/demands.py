@@ -23,15 +23,13 @@ def build_traffic(
         return None
     check_limit(matrices[-1][0], len(matrices), "matrices")
     index, routers = RouterIndex(network.routers), network.router_count
-    used = np.zeros(routers * routers, np.bool_)
     keys, looping = [], 0
     for origin, matrix in matrices:
         source = _positions(index, origin, matrix, matrix.source)
         target = _positions(index, origin, matrix, matrix.target)
         looping += int(np.count_nonzero(np.asarray(matrix.volume)[source == target]))
         keys.append(target * routers + source)
-        used[keys[-1]] = True
-    pairs = np.flatnonzero(used)
+    pairs = np.unique(np.concatenate(keys))
     check_limit(matrices[-1][0], len(pairs) * len(matrices), "traffic values")
     volume, repeats = np.empty((len(matrices), len(pairs))), 0
     for row, key, (_, matrix) in zip(volume, keys, matrices, strict=True):

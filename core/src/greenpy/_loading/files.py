@@ -1,7 +1,7 @@
 """Finding each file's format, and sorting files and folders into a network and its traffic."""
 
-import re
 import logging
+import re
 import stat
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 
 from greenpy._errors import InputError
@@ -58,7 +58,7 @@ def rows_of(sheet: Sheet, text: str, first_line: int = 1) -> Iterator[Row]:
             following = first_line + reader.line_num
             if following > line + 1:
                 _check_quotes(sheet, line, cells)
-            cells = [sys.intern(cell.strip(_PADDING)) for cell in cells]
+            cells = list(map(sys.intern, map(str.strip, cells, repeat(_PADDING))))
             yield line, list(map(_unescaped, cells)) if escaped else cells
             line = following
     except csv.Error:

@@ -14,7 +14,7 @@ from greenpy._formats.text import shown
 from greenpy._loading.document import ReadOptions, located
 from greenpy._loading.limits import check_limit
 from greenpy._loading.names import folded
-from greenpy._loading.units import bits_per_second
+from greenpy._loading.units import bits_per_second, quantity
 from greenpy._text import some
 
 Row = tuple[int, list[str]]
@@ -126,6 +126,9 @@ def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout | None:
         corner = _corner(cells, rows[at + 1 :])
         if corner is not None:
             return Layout(at, corner)
+        # Routers may be called A and B, like columns, but no header is a number.
+        if any(map(quantity, cells)) and not options.column:
+            continue
         if keys >= {"source", "target"} or (
             keys & {"router", "label", "id"} and keys >= {"longitude", "latitude"}
         ):
@@ -167,10 +170,10 @@ def no_header(sheet: Sheet, rows: Sequence[Row]) -> InputError:
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows that are neither blank nor a comment."""
+    """The rows that are not blank, a comment or a rule of dashes."""
     for row in rows:
         cells = row[1]
-        if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+        if "".join(cells).strip("-:=") and not (cells[0][:1] == "#" and not any(cells[1:])):
             yield row
 
 
