@@ -9,6 +9,7 @@ from hypothesis import given
 
 import greenpy
 from greenpy._schedule import partitions, ties
+from greenpy._schedule.boxes import Box, _boxed
 from greenpy._schedule.needs import needs
 from tests import oracle, strategies
 from tests.schedule import days
@@ -68,6 +69,23 @@ def test_needs_equal_the_oracle(rng):
     for matrix, row in enumerate(needs(instance, instance.network.connections * up)):
         expected = oracle.plan_for(days.select(instance, [matrix]), set(np.flatnonzero(up)))
         assert row.tolist() == (expected or [math.inf] * len(up))
+
+
+@given(strategies.generators())
+def test_a_boxed_instance_has_the_plans_that_lie_in_the_box(rng):
+    instance = days.random_day(rng, 2)
+    most = instance.network.connections
+    high = np.array([rng.randint(0, n) if rng.random() < 0.3 else n for n in most])
+    low = np.array([rng.randint(0, n) if rng.random() < 0.2 else 0 for n in high])
+    counts = [
+        sum(np.maximum(plan, low))
+        for up in oracle.subsets(np.flatnonzero(high))
+        if up >= set(np.flatnonzero(low)) and (plan := oracle.plan_for(instance, up)) is not None
+        if (plan <= high).all()
+    ]
+    best = min(counts, default=None)
+    boxed = _boxed(instance, Box(low, high), high.sum() if best is None else best)
+    assert best == (None if boxed is None else oracle.optimum(boxed))
 
 
 @given(strategies.generators())

@@ -90,7 +90,9 @@ class Search:
             )
         self._unbeaten.raise_to(pool.found[span], slots)
         self._unbeaten.update(np.minimum(self._unbeaten.counts, pool.found.counts))
-        self.cut_short |= solution.stopped is not None
+        if solution.status not in ("optimal", "infeasible"):
+            # An algorithm that shares its time among blocks may return a little early.
+            self.cut_short |= solution.stopped is not None or solution.seconds > seconds / 2
 
 
 def _first_share(pool: Pool, time_limit: float) -> float:
