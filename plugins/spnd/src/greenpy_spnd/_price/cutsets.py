@@ -10,9 +10,9 @@ span        in duplex, if demands tie all routers together, the links that are u
 
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from greenpy_spnd._price.problem import Bools, Floats, Ints, Problem
 
@@ -48,18 +48,18 @@ class _Family(NamedTuple):
 
 def links_to_connect(problem: Problem) -> int:
     """Routers that demands tie together need at least a tree of links between them."""
-    pairs = problem.pairs
-    ties = nx.from_edgelist(zip(pairs.source.tolist(), pairs.target.tolist(), strict=True))
-    return len(ties) - nx.number_connected_components(ties)
+    return problem.router_count - connected_components(_traffic(problem), directed=False)[0]
+
+
+def _traffic(problem: Problem) -> sparse.csr_matrix:
+    source, target, volume = problem.pairs
+    return sparse.csr_matrix((volume, (source, target)), shape=(problem.router_count,) * 2)
 
 
 def cut_sets(problem: Problem) -> CutSets:
-    graph, pairs, links = problem.graph, problem.pairs, len(problem.connections)
+    graph, links = problem.graph, len(problem.connections)
     inside = router_sets(problem)
-    traffic = sparse.csr_array(
-        (pairs.volume, (pairs.source, pairs.target)), shape=(problem.router_count,) * 2
-    )
-    demand = (inside @ traffic * ~inside).sum(axis=1)
+    demand = (inside @ _traffic(problem) * ~inside).sum(axis=1)
     leaving = sparse.csr_array(inside[:, graph.tail] & ~inside[:, graph.head])
     loaded = leaving[np.flatnonzero(demand)]
     families = [_one_of(loaded, links + graph.link), _carry(problem, loaded, demand[demand > 0])]
@@ -110,7 +110,7 @@ def _rounded(room: Floats, needed: Floats) -> Floats:
 
 
 def router_sets(problem: Problem) -> Bools:
-    """Connected sets and their complements: of each size, those that the fewest arcs leave."""
+    """Sides of cuts that leave two connected halves: of each size, those with the fewest arcs."""
     graph, routers = problem.graph, problem.router_count
     between = np.zeros((routers, routers))
     np.add.at(between, (graph.tail, graph.head), 1)
@@ -129,5 +129,16 @@ def router_sets(problem: Problem) -> Bools:
         level, boundary = level[parent[kept]], boundary[kept]
         level[np.arange(len(kept)), router[kept]] = True
         levels.append(level)
-    sets = np.concatenate([*levels, *(~level for level in levels)])
+    sets = np.concatenate(levels)
+    # Where the rest falls apart, the cut is a sum of smaller ones.
+    sets = sets[_connected(~sets, between)]
+    sets = np.concatenate([sets, ~sets])
     return sets[np.unique(sets @ mark, return_index=True)[1]]
+
+
+def _connected(sets: Bools, between: sparse.csr_array) -> Bools:
+    """Whether each set hangs together without the other routers."""
+    reached = sets & (np.cumsum(sets, axis=1) == 1)
+    while (further := sets & ~reached & (reached @ between > 0)).any():
+        reached |= further
+    return (reached == sets).all(axis=1)

@@ -63,12 +63,12 @@ def advance(given: Given, search: Search, labels: Labels, steps: int) -> int:
         pair = cursor[PAIR]
         if pair == len(given.pairs.source):
             return DONE
-        if labels.count[0] + len(search.cost) >= len(labels.heap):
+        if labels.used[0] + len(search.cost) >= len(labels.heap):
             return FULL
         if cursor[PASS] == BETWEEN_PAIRS:
             search.found_size[pair] = 0
             settled = not _worth_searching(given, search, pair)
-        elif labels.count[1]:
+        elif labels.used[1]:
             settled = _take_label(given, search, labels, pair)
             if not settled:
                 continue
@@ -126,7 +126,7 @@ def _note_failure(search: Search, pair: int, floor: float) -> None:
 @kernel(_nrt=False, no_cpython_wrapper=True)
 def _start_next_pass(search: Search, labels: Labels) -> None:
     search.cursor[PASS] += 1
-    labels.count[0] = labels.count[1] = 0
+    labels.used[0] = labels.used[1] = 0
     for router in range(len(search.settled)):
         search.settled[router] = FAR
     push(labels, NONE, NONE, 0, 0, 0.0)

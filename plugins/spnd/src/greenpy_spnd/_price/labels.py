@@ -9,7 +9,7 @@ from greenpy_spnd._price.problem import Floats, Ints
 
 
 class Labels(NamedTuple):
-    count: Ints  # [labels made, labels in the heap]
+    used: Ints  # [labels made, labels in the heap]
     heap: Ints
     parent: Ints
     arc: Ints
@@ -43,8 +43,8 @@ def _earlier(labels: Labels, one: int, other: int) -> bool:
 
 @kernel(_nrt=False, no_cpython_wrapper=True)
 def push(labels: Labels, parent: int, arc: int, length: int, direct: int, cost: float) -> None:
-    label, hole = labels.count[0], labels.count[1]
-    labels.count[0], labels.count[1] = label + 1, hole + 1
+    label, hole = labels.used[0], labels.used[1]
+    labels.used[0], labels.used[1] = label + 1, hole + 1
     labels.parent[label], labels.arc[label], labels.cost[label] = parent, arc, cost
     labels.detour[label], labels.direct[label] = length - direct, direct
     while hole and _earlier(labels, label, labels.heap[(hole - 1) >> 1]):
@@ -55,8 +55,8 @@ def push(labels: Labels, parent: int, arc: int, length: int, direct: int, cost: 
 
 @kernel(_nrt=False, no_cpython_wrapper=True)
 def pop(labels: Labels) -> int:
-    heap, size = labels.heap, labels.count[1] - 1
-    labels.count[1] = size
+    heap, size = labels.heap, labels.used[1] - 1
+    labels.used[1] = size
     top, last, hole = heap[0], heap[size], 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1

@@ -2,7 +2,7 @@
 
 import math
 import time
-from typing import Any
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Model
@@ -20,6 +20,7 @@ from greenpy_spnd._price.routing import Routing, ShortestPaths
 _LP_NOISE = 1e-4
 # Beside the cut-set rows, more of these slow each node by more than they raise the bound.
 _ROOT_PATH_ROWS = 100
+_NODES_PER_ROUNDING = 5
 
 _SETTINGS = {
     "misc/catchctrlc": False,
@@ -39,6 +40,16 @@ _SETTINGS = {
 }
 
 
+@dataclass
+class Statistics:
+    root_lp: float | None = None
+    columns: int = 0
+    priced_columns: int = 0
+    routing_repairs: int = 0
+    nodes: int = 0
+    pricing_seconds: float = 0.0
+
+
 class Search:
     """One run of SCIP."""
 
@@ -51,16 +62,15 @@ class Search:
         self.guard = Guard(self.model)
         self.plan: Ints | None = None
         self.bound = links_to_connect(problem) if with_cuts else 0
-        self.root_lp: float | None = None
-        self.priced = self.repairs = 0
-        self.pricing_seconds = 0.0
+        self.statistics = Statistics()
 
     def run(self) -> Result:
         try:
             infeasible = self._solve()
-            statistics = self._statistics()
         finally:
             self.model.free()
+        self.statistics.columns = len(self.master.pool)
+        statistics = asdict(self.statistics)
         return Result(self.plan, self.bound, infeasible=infeasible, statistics=statistics)
 
     def _solve(self) -> bool:
@@ -72,7 +82,7 @@ class Search:
         context.report(lower_bound=self.bound)
         if self._proved:
             # The LP's value is at least this bound, which is one of its rows, and at most the plan.
-            self.root_lp = float(self.bound)
+            self.statistics.root_lp = float(self.bound)
             return False
         shortest = ShortestPaths(self.problem)
         for pair in range(self.problem.pair_count):
@@ -85,6 +95,7 @@ class Search:
         model.setParam("limits/time", min(context.remaining, model.infinity()))
         model.optimizeNogil()
         self.guard.reraise()
+        self.statistics.nodes = model.getNNodes()
         # After a callback was cut short, SCIP's conclusions rest on answers that were not true.
         if self.guard.tripped or model.getStatus() not in ("optimal", "infeasible"):
             return False
@@ -96,16 +107,6 @@ class Search:
     @property
     def _proved(self) -> bool:
         return self.plan is not None and self.bound >= self.plan.sum()
-
-    def _statistics(self) -> dict[str, Any]:
-        return {
-            "root_lp": self.root_lp,
-            "columns": len(self.master.pool),
-            "priced_columns": self.priced,
-            "routing_repairs": self.repairs,
-            "nodes": self.model.getNNodes() if self.model.getStageName() != "PROBLEM" else 0,
-            "pricing_seconds": self.pricing_seconds,
-        }
 
     def poll(self) -> None:
         if self.context.should_stop():
@@ -127,7 +128,7 @@ class Search:
             self.bound = math.ceil(bound - _LP_NOISE)
             self.context.report(lower_bound=self.bound)
         # The root LP is worth finishing even so, since it is one of the results.
-        if self.root_lp is not None and self._proved:
+        if self.statistics.root_lp is not None and self._proved:
             raise Stopped
 
     def _add(self, rows: list[Row]) -> int:
@@ -149,9 +150,9 @@ class Search:
             for pair, path in self.pricing.new_paths(self.master.duals(farkas), self.poll):
                 self.poll()
                 self.master.add_path(pair, path, priced=True)
-            self.priced += len(self.master.pool) - known
+            self.statistics.priced_columns += len(self.master.pool) - known
         finally:
-            self.pricing_seconds += time.perf_counter() - started
+            self.statistics.pricing_seconds += time.perf_counter() - started
         return SCIP_RESULT.SUCCESS
 
     def separate(self) -> int:
@@ -159,8 +160,8 @@ class Search:
         if rows := self._rows_to_separate():
             self._note_bound()
             return self._add(rows)
-        if self.root_lp is None and self.model.getDepth() == 0:
-            self.root_lp = round(self.model.getLPObjVal(), 6)
+        if self.statistics.root_lp is None and self.model.getDepth() == 0:
+            self.statistics.root_lp = round(self.model.getLPObjVal(), 6)
         self._note_bound()
         return SCIP_RESULT.DIDNOTFIND
 
@@ -177,7 +178,9 @@ class Search:
         counts = self._counts(solution)
         plan = self._try(counts > 0).plan
         fits = plan is not None and (plan <= counts).all()
-        return SCIP_RESULT.FEASIBLE if fits else SCIP_RESULT.INFEASIBLE
+        # The plan is kept either way. Told of it now, SCIP would cut the root LP short.
+        too_early = self.statistics.root_lp is None and self.model.getNNodes() <= 1
+        return SCIP_RESULT.FEASIBLE if fits and not too_early else SCIP_RESULT.INFEASIBLE
 
     def enforce(self) -> int:
         """Accept an integer LP solution, or cut it off."""
@@ -188,7 +191,7 @@ class Search:
         if rows := self.master.violated_rows():
             return self._add(rows)
         # A route that is not in the model has no shortest-path row to keep z off longer paths.
-        self.repairs += 1
+        self.statistics.routing_repairs += 1
         for pair, path in routing.routes():
             self.master.add_path(pair, path)
         if rows := self.master.violated_rows():
@@ -211,9 +214,10 @@ class Search:
         This first runs after the root LP, which a plan known earlier would cut short.
         """
         model, master = self.model, self.master
-        up = lp_values(master.up)
-        for threshold in (_LP_NOISE, 0.5 - _LP_NOISE):
-            self._try(up > threshold)
+        if model.getNNodes() % _NODES_PER_ROUNDING == 1:
+            up = lp_values(master.up)
+            for threshold in (_LP_NOISE, 0.5 - _LP_NOISE):
+                self._try(up > threshold)
         if self.plan is None or self.plan.sum() > model.getPrimalbound() - 0.5:
             return SCIP_RESULT.DIDNOTFIND
         solution = model.createSol()

@@ -1,11 +1,15 @@
 """``spnd-price`` as the core calls it: the warm start, the blocks, then the search."""
 
+from dataclasses import asdict
 from functools import cache
+
+import numpy as np
 
 from greenpy import Context, Instance, Network, Result, Traffic, solve_blocks
 from greenpy_spnd import _local
-from greenpy_spnd._price.problem import Ints, problem_of
-from greenpy_spnd._price.search import Search
+from greenpy_spnd._price.problem import Ints, Problem, problem_of
+from greenpy_spnd._price.routing import Routing
+from greenpy_spnd._price.search import Search, Statistics
 
 _WARM_START_SHARE = 0.1
 _WARM_START_SECONDS = 10.0
@@ -44,4 +48,15 @@ def _branch_and_price(instance: Instance, context: Context) -> Result:
     options = context.options
     like_the_paper = not (options["blocks"] or options["warm_start"])
     with_cuts = options["cuts"] == "on" or (options["cuts"] == "auto" and not like_the_paper)
-    return Search(problem_of(instance), context, with_cuts).run()
+    problem = problem_of(instance)
+    if with_cuts and problem.router_count == 2 and np.diff(problem.graph.out_start).max() == 1:
+        return _bridge(problem)
+    return Search(problem, context, with_cuts).run()
+
+
+def _bridge(problem: Problem) -> Result:
+    """With one path each way, the rounded cut-set rows are the whole answer."""
+    plan = Routing(problem, np.ones(len(problem.connections), bool)).plan
+    if plan is None:
+        return Result(infeasible=True, statistics=asdict(Statistics()))
+    return Result(plan, plan.sum(), statistics=asdict(Statistics(root_lp=float(plan.sum()))))
