@@ -127,4 +127,4 @@ def located(origin: object, place: str) -> str:
 
 def link_at(origin: str, link: Link) -> str:
     """The start of a message about one link."""
-    return f"{located(origin, link.place)}: link {link.source} - {link.target}"
+    return f"{located(origin, link.place)}: link {link.source:.200} - {link.target:.200}"

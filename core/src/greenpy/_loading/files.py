@@ -111,7 +111,7 @@ def read_traffic(
             )
         return [source]
     files = [file for file in _files_in(path, notices) if not (network and file.samefile(network))]
-    sources, networks = [], []
+    sources, networks = list[Source](), list[Source]()
     for file in files:
         source = read(file, options)
         only_network = source.document.links is not None and not source.document.matrices
@@ -155,7 +155,7 @@ def _files_in(folder: Path, notices: list[str]) -> list[Path]:
         entries = [path for path in folder.iterdir() if not _HIDDEN.fullmatch(path.name)]
     except OSError as error:
         raise _unreadable(folder, error) from error
-    files, skipped = [], []
+    files, skipped = list[Path](), list[Path]()
     for path in sorted(entries, key=natural):
         (skipped if _is_folder(path) or _NOT_DATA.fullmatch(path.name) else files).append(path)
     if skipped:

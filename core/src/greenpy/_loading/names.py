@@ -40,10 +40,11 @@ class RouterIndex:
 
     def unknown(self, where: str, name: str) -> InputError:
         """The error for a name that `find` does not find."""
+        name = name[:200]
         if alike := self._alike.get(folded(name)):
             choices = " or ".join(repr(self.routers[at]) for at in alike[:5])
             return InputError(f"{where}: {name!r} could be router {choices}. Spell it exactly.")
-        hint = did_you_mean(name[:200], self.routers) or f" It has {some(list(self.routers))}."
+        hint = did_you_mean(name, self.routers) or f" It has {some(list(self.routers))}."
         return InputError(
             f"{where}: the network has no router {name!r}.{hint} "
             "Correct the name, or add the router's links to the network."
@@ -69,7 +70,7 @@ def unify_routers(
     apart = {
         key[x.source] for x in links if x.source != x.target and key[x.source] == key[x.target]
     }
-    respelled = {}
+    respelled: dict[str, str] = {}
     for common, names in spellings.items():
         listed = [name for name in names if name in known]
         if len(names) > 1 and len(listed) < 2 and common not in apart:

@@ -126,8 +126,8 @@ def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout | None:
         corner = _corner(cells, rows[at + 1 :])
         if corner is not None:
             return Layout(at, corner)
-        # Routers may be called A and B, like columns, but no header is a number.
-        if any(map(quantity, cells)) and not options.column:
+        # A and B beside a number are routers, not the headers of a link's ends.
+        if any(map(quantity, cells)) and any(len(x) == 1 and x.isalpha() for x in cells):
             continue
         if keys >= {"source", "target"} or (
             keys & {"router", "label", "id"} and keys >= {"longitude", "latitude"}
@@ -146,8 +146,8 @@ def _corner(header: Sequence[str], below: Sequence[Row]) -> int | None:
     for corner in range(min(3, len(header) - 2, len(first))):
         across = [cell for cell in header[corner + 1 :] if cell]
         values = first[corner + 1 :]
-        words = sum(not _NUMERIC.fullmatch(cell) for cell in values)
-        if len(set(across)) < 2 or not first[corner] or 2 * words > len(values):
+        words = sum(not _NUMERIC.fullmatch(cell) for cell in values if cell != first[corner])
+        if len(set(across)) < 2 or not first[corner] or 2 * words >= max(1, len(values)):
             continue
         names = set(map(folded, across))
         down = [folded(cells[corner]) for _, cells in below if len(cells) > corner]

@@ -19,6 +19,7 @@ from greenpy._loading.units import bits_per_second
 from greenpy._model.arrays import Floats, Ints
 
 _DASHES = ("-", "\u2013", "\u2014")
+_TURNED = re.compile(r"(to|dest\w*|dst|target)\W+(from|source|src|origin)", re.IGNORECASE)
 
 
 def read_traffic(table: Table, notices: list[str]) -> list[Matrix]:
@@ -112,20 +113,14 @@ def _square(table: Table, corner: int, notices: list[str]) -> list[Matrix]:
     across = [table.headers[column] for column in columns]
     if not columns:
         raise InputError(f"{table.where(None)}: no column names a router. Correct the header.")
-    for column, name in zip(columns, across, strict=True):
-        cells = table.columns[column]
-        cells[:] = [
-            "" if cell in _DASHES or name == down[at] else cell for at, cell in enumerate(cells)
-        ]
+    _clear_blanks(table, columns, down)
     rates, unit = Numbers(table, columns, notices).rates(
         columns, "traffic", _corner_unit(table, corner)
     )
     values = np.column_stack(rates)
     labels, groups = _groups(table, [corner], notices)
     notices += table.on_ignored(table.unused([*labels, corner, *columns]))
-    turned = re.match(
-        r"(to|dest\w*|dst|target)\W+(from|source|src|origin)", table.headers[corner], re.I
-    )
+    turned = _TURNED.match(table.headers[corner])
     notices.append(
         f"In a square table, traffic runs from the {'column' if turned else 'row'}'s router to "
         f"the {'row' if turned else 'column'}'s."
@@ -167,6 +162,15 @@ def _router_columns(table: Table, corner: int) -> list[int]:
                 raise InputError(f"{table.where(None, at)}: the router is missing. Fill it in.")
             columns.append(at)
     return columns
+
+
+def _clear_blanks(table: Table, columns: Sequence[int], down: Sequence[str]) -> None:
+    """A dash means no traffic, and so does whatever stands on the diagonal."""
+    for column in columns:
+        name, cells = table.headers[column], table.columns[column]
+        cells[:] = [
+            "" if cell in _DASHES or name == down[at] else cell for at, cell in enumerate(cells)
+        ]
 
 
 def _corner_unit(table: Table, corner: int) -> float | None:
