@@ -169,7 +169,8 @@ def test_a_finger_taps_a_link_and_two_fingers_zoom(visit):
         fingers = [{"x": 195 + side * reach, "y": y} for side in (-1, 1) if reach]
         session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
     page.wait_for_function("() => document.querySelector('#map').style.touchAction === 'none'")
-    assert math.dist(dot(page, 0), dot(page, 1)) > 1.4 * math.dist(oslo, bergen)
+    page.evaluate("new Promise(requestAnimationFrame)")
+    assert math.dist(dot(page, 0), dot(page, 1)) / math.dist(oslo, bergen) == pytest.approx(3, 0.05)
 
 
 def test_search_and_sort(visit):
@@ -321,13 +322,14 @@ def test_a_hostile_name_is_text_in_a_notebook(visit):
 @pytest.mark.parametrize("width", [340, 1200])
 def test_names_have_room_and_nothing_sticks_out(visit, width):
     instance = example_instance()
-    page = visit(evaluation_page(greenpy.evaluate(instance, np.arange(40) % 3)), width=width)
+    plan = instance.network.connections // 3
+    page = visit(evaluation_page(greenpy.evaluate(instance, plan)), width=width)
     assert page.evaluate("document.documentElement.scrollWidth") == width
     frame = page.locator("#map").bounding_box()
     boxes = page.locator("#map text:visible").evaluate_all(
         "names => names.map(name => name.getBoundingClientRect().toJSON())"
     )
-    assert len(boxes) >= (25 if width > 600 else 18)
+    assert len(boxes) >= instance.network.router_count * (1 if width > 600 else 0.7)
     for box in boxes:
         assert frame["x"] - 2 <= box["left"] < box["right"] <= frame["x"] + frame["width"] + 2
     for one, other in itertools.combinations(boxes, 2):

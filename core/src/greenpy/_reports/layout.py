@@ -57,7 +57,8 @@ def _located(network: Network) -> Bools:
     nowhere = np.zeros(network.router_count, bool)
     if network.coordinates is None:
         return nowhere
-    located = np.isfinite(network.coordinates).all(axis=1) & network.coordinates.any(axis=1)
+    x, y = network.coordinates.T
+    located = np.isfinite(x) & np.isfinite(y) & ((x != 0) | (y != 0))
     places = len(np.unique(network.coordinates[located], axis=0))
     enough = located.mean() >= 0.5 and places >= max(2, network.router_count / 8)
     return located if enough else nowhere
