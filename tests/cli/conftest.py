@@ -7,7 +7,7 @@ from tests.support import SAMPLES
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
-    """Each test runs in a folder of its own, with the Nordic sample as links.csv and traffic.csv."""
+    """A folder for each test, with the Nordic sample as links.csv and traffic.csv."""
     for name in ("links", "traffic"):
         shutil.copy(SAMPLES / f"nordic-{name}.csv", tmp_path / f"{name}.csv")
     monkeypatch.chdir(tmp_path)

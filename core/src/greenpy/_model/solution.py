@@ -13,6 +13,7 @@ from greenpy._model.plan import checked_plan
 if TYPE_CHECKING:
     import networkx as nx
 
+    from greenpy._energy import PowerModel
     from greenpy._solving.evaluation import Evaluation
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -97,17 +98,17 @@ class Solution:
             raise InputError(f"There is no plan to convert: the status is {self.status}.")
         return to_networkx(self.instance.network, self.plan)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, power: "PowerModel | None" = None) -> dict[str, Any]:
         """The content of the plan file."""
         from greenpy._plans.plan_file import plan_to_dict
 
-        return plan_to_dict(self)
+        return plan_to_dict(self, power)
 
-    def save(self, path: StrPath) -> None:
+    def save(self, path: StrPath, power: "PowerModel | None" = None) -> None:
         """Write the plan as .json or .csv, its report page as .html, or its map as .svg."""
         from greenpy._plans.saving import save_solution
 
-        save_solution(self, path)
+        save_solution(self, path, power)
 
     def __str__(self) -> str:
         from greenpy._plans.summary import summarize

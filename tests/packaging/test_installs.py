@@ -1,0 +1,94 @@
+"""Each documented way to install works, outside the checkout."""
+
+import json
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import greenpy
+
+
+def offered_by(*parts):
+    return {name for name in greenpy.algorithms() if name.startswith(parts)}
+
+
+def listed(environment, kind="algorithms"):
+    done = environment.run("greenpy", f"list-{kind}", "--json")
+    assert done.stderr == ""
+    return {each["name"] for each in json.loads(done.stdout)}
+
+
+def solved(environment, *options):
+    plan = json.loads(environment.run("greenpy", "solve", "--example", "--json", *options).stdout)
+    assert plan["ok"]
+    assert plan["active"] < plan["installed"]
+    return plan
+
+
+@pytest.fixture(scope="module")
+def wheel(checkout, tmp_path_factory):
+    """Built from the source distribution, which must therefore be complete too."""
+    out = tmp_path_factory.mktemp("dist")
+    subprocess.run([sys.executable, "-m", "build", "-n", "-o", out, checkout], check=True)
+    (built,) = out.glob("*.whl")
+    return built
+
+
+def test_the_wheel_holds_every_file_of_the_packages_and_nothing_else(checkout, wheel):
+    sources = [checkout / "core" / "src", *checkout.glob("plugins/*/src")]
+    files = {
+        file.relative_to(source).as_posix()
+        for source in sources
+        for file in source.rglob("*")
+        if file.is_file()
+    }
+    with zipfile.ZipFile(wheel) as archive:
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == files
+
+
+def test_the_wheel_solves_the_example_and_takes_the_example_plugin(environment, checkout, wheel):
+    environment.install(wheel)
+    assert listed(environment) == offered_by("spnd", "cps", "toca")
+    assert solved(environment, "--report", "plan.html")["status"] == "optimal"
+    assert "Lisbon" in (environment.home / "plan.html").read_text(encoding="utf-8")
+
+    environment.install(checkout / "examples" / "plugin")
+    assert "least-loaded" in listed(environment)
+    assert "fewest-hops" in listed(environment, "evaluators")
+    solved(environment, "-a", "spnd-local", "--routing", "fewest-hops", "--time-limit", "1")
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_a_git_url_installs_the_bundle(environment, checkout, tmp_path):
+    repository = shutil.copytree(checkout, tmp_path / "repository")
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]):
+        subprocess.run([*git, *command], cwd=repository, check=True, capture_output=True)
+    environment.install(f"git+{repository.as_uri()}")
+    assert listed(environment) == offered_by("spnd", "cps", "toca")
+    solved(environment, "--time-limit", "0.5")
+
+
+@pytest.mark.parametrize(
+    ("part", "options"),
+    [
+        ("spnd", []),
+        ("toca", ["--retention", "0.4"]),
+        ("cps", ["--retention", "0.5"]),
+    ],
+)
+def test_each_plugin_installs_alone_beside_the_core(environment, checkout, part, options):
+    environment.install(checkout / "core", checkout / "plugins" / part)
+    assert listed(environment) == offered_by(part)
+    solved(environment, "--time-limit", "0.5", "-a", part, *options)
+
+
+def test_the_example_plugin_needs_only_the_core_and_passes_its_own_tests(environment, checkout):
+    plugin = checkout / "examples" / "plugin"
+    environment.install(checkout / "core", plugin)
+    assert listed(environment) == {"least-loaded"}
+    solved(environment, "-a", "least-loaded", "--routing", "fewest-hops")
+    assert " passed" in environment.run("python", "-m", "pytest", plugin).stdout
