@@ -110,6 +110,10 @@ def test_zero_capacity_is_skipped_with_a_warning(load):
     assert "B - C (line 3)" in warnings(instance)
 
 
+def test_a_row_that_seems_to_be_down_is_a_warning(load):
+    assert "line 3, column 5" in warnings(load(f"{HEADER},status\nA,B,1,1,up\nB,C,1,1,Down\n"))
+
+
 def test_default_capacity(load, refusal):
     text = f"{HEADER}\nA,B,40G,1\nB,C,,1\n"
     assert "--default-capacity" in refusal(text)

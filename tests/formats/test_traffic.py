@@ -83,6 +83,17 @@ def test_a_unit_on_one_side_only_is_not_guessed(load, refusal):
     assert load(BARE, bare).network.unit is None
 
 
+def test_a_unit_in_a_title_is_not_passed_over_in_silence(load):
+    title = "Night traffic in Mbit/s\nsource,target,traffic\n"
+    assert "'Mbit/s'" in warnings(load(BARE, title + "A,C,5\n"))
+    assert not warnings(load(FAST, title + "A,C,5M\n"))
+
+
+def test_senders_and_receivers_may_differ_where_the_corner_says_which_is_which(load):
+    assert demands(load(BARE, "from/to,B,C\nA,1,2\n")) == {("A", "B"): 1, ("A", "C"): 2}
+    assert demands(load(BARE, "to/from,B,C\nA,1,2\n")) == {("B", "A"): 1, ("C", "A"): 2}
+
+
 def test_unreachable_demands_can_be_skipped(load):
     instance = load(BARE + "X,Y,1\n", "from,to,demand\nA,C,1\nA,X,2\n", skip_unreachable=True)
     assert demands(instance) == {("A", "C"): 1}

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from greenpy._errors import InputError
 from greenpy._formats.tables.delimited import rows_of
+from greenpy._formats.tables.layout import filled
 from greenpy._formats.tables.numbers import Numbers
 from greenpy._formats.tables.routers import positions
-from greenpy._formats.tables.table import Row, Sheet, Table, filled
+from greenpy._formats.tables.table import Row, Sheet, Table
 from greenpy._formats.text import read_text, shown
 from greenpy._loading.directions import joined
 from greenpy._loading.document import Caution, Document, Link, Matrix, ReadOptions, link_at

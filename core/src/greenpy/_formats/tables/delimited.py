@@ -10,7 +10,8 @@ from pathlib import Path
 
 from greenpy._errors import InputError
 from greenpy._formats.tables.contents import document_of
-from greenpy._formats.tables.table import LOOK_AHEAD, Row, Sheet, filled, find_layout, read_table
+from greenpy._formats.tables.layout import LOOK_AHEAD, filled, find_layout, read_table
+from greenpy._formats.tables.table import Row, Sheet
 from greenpy._formats.text import read_text
 from greenpy._loading.document import Document, ReadOptions
 from greenpy._text import spreadsheet_safe

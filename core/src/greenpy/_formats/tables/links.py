@@ -22,6 +22,9 @@ _CAPACITIES = ("capacity", "reverse_capacity")
 _OTHERS = ("source", "target", "source_port", "target_port", "one_way")
 _ORDERS = {"source_order": "source", "target_order": "target"}
 _MULTIPLE = re.compile(r"([1-9]\d{0,3}) ?[xX*\u00d7] ?(\d.*)")
+_NOT_IN_USE = re.compile(
+    r"(admin\w*\W?)?down|shut(down)?|disabled|inactive|planned|decommissioned", re.IGNORECASE
+)
 _TRUTH = dict.fromkeys(("yes", "y", "true", "1"), True)
 _TRUTH |= dict.fromkeys(("no", "n", "false", "0", ""), False)
 
@@ -111,6 +114,15 @@ def _report_unused(table: Table, at: dict[str, int], unused: list[int], notices:
                 "To plan without the real metrics, give --metric inverse-capacity or --metric hops."
             )
     notices += table.on_ignored(unused)
+    for column in unused:
+        cells = table.columns[column]
+        for row in [row for row, cell in enumerate(cells) if _NOT_IN_USE.fullmatch(cell)][:1]:
+            notices.append(
+                Caution(
+                    f"{table.where(row, column)} says {shown(cells[row])}, but every row counts "
+                    "as a working link. Remove those that are not, or give them a capacity of 0."
+                )
+            )
 
 
 def _take_multiples(table: Table, column: int) -> dict[int, int]:

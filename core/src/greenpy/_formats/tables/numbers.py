@@ -12,6 +12,7 @@ from greenpy._errors import InputError
 from greenpy._formats.tables.headers import understand
 from greenpy._formats.tables.table import Table
 from greenpy._formats.text import shown
+from greenpy._loading.document import Caution
 from greenpy._loading.limits import LARGEST
 from greenpy._loading.units import BITS, SURELY_BITS, bits_per_second
 from greenpy._model.arrays import Bools, Floats
@@ -24,6 +25,7 @@ _WITH_MARK = {
     ".": re.compile(rf"(?:\d*|(?!0){_GROUPED.format(',')})(?:\.\d*)?"),
     ",": re.compile(rf"(?:\d*|(?!0){_GROUPED.format('.')})(?:,\d*)?"),
 }
+_UNIT_IN_TEXT = re.compile(r"\b[kmgt](bps|b(its?)?/s|bits?)\b", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans("\u2212\u2019", "-'")
 
 
@@ -108,6 +110,13 @@ class Numbers:
                 self._notices.append(
                     f"{self._table.sheet}: {what} without a unit is taken as bit/s."
                 )
+        if columns and not has_unit and (named := _UNIT_IN_TEXT.search(self._table.heading)):
+            self._notices.append(
+                Caution(
+                    f"{self._table.sheet}: {named[0]!r} in the title is not applied to the {what}. "
+                    f"If it is the unit, put it in the header or give --{what}-unit {named[0]}."
+                )
+            )
         return values, BITS if has_unit else None
 
     def _read(self, column: int, what: str, signed: bool, units: bool) -> tuple[Floats, Bools]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from greenpy._errors import InputError
 from greenpy._formats.tables.headers import understand
+from greenpy._formats.tables.layout import TOTAL
 from greenpy._formats.tables.numbers import Numbers, apply_unit_column
-from greenpy._formats.tables.table import TOTAL, Table
+from greenpy._formats.tables.table import Table
 from greenpy._formats.text import shown
 from greenpy._loading.document import Caution, Matrix
 from greenpy._loading.limits import check_limit

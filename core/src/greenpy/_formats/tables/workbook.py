@@ -15,8 +15,9 @@ import openpyxl
 
 from greenpy._errors import InputError, describe
 from greenpy._formats.tables.contents import document_of
+from greenpy._formats.tables.layout import read_table
 from greenpy._formats.tables.numbers import Exact
-from greenpy._formats.tables.table import Row, Sheet, Table, read_table
+from greenpy._formats.tables.table import Row, Sheet, Table
 from greenpy._loading.document import Caution, Document, ReadOptions
 from greenpy._loading.limits import check_limit
 from greenpy._loading.times import written
