@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 
+import numba.extending
 import numpy as np
 import pytest
 
@@ -234,3 +235,25 @@ def test_an_algorithm_that_ignores_the_clock_is_abandoned(triangle):
     solution = greenpy.solve(triangle, Algorithm("mine", "", stubborn), time_limit=0)
     assert (solution.active, solution.overran, solution.ok) == (2, True, True)
     assert ended.wait(30)
+
+
+def test_an_abandoned_algorithm_is_not_ended_amid_a_compilation(triangle):
+    """That could leave LLVM's lock held, and hang every later solve of the process."""
+    release, resumed = threading.Event(), threading.Event()
+
+    def slow_to_compile():
+        raise NotImplementedError
+
+    @numba.extending.overload(slow_to_compile)
+    def implementation():
+        release.wait(30)
+        time.sleep(0.3)
+        resumed.set()
+        return lambda: None
+
+    def late(instance, context):
+        numba.njit(lambda: slow_to_compile())()
+
+    assert greenpy.solve(triangle, Algorithm("mine", "", late), time_limit=0).overran
+    release.set()
+    assert resumed.wait(30)

@@ -5,6 +5,7 @@ the clock. The calling thread stays free to show progress and to return the best
 """
 
 import ctypes
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from greenpy._solving.context import Context, Progress
 THREAD_NAME = "greenpy-algorithm"
 _GRACE_SECONDS = 0.7
 _TICK_SECONDS = 0.1
+_LOCKING_MODULES = ("numba", "llvmlite", "importlib", "logging")
 
 
 @dataclass
@@ -66,8 +68,25 @@ def supervise(
     if done.is_set():
         worker.join()
         return outcome
-    # Python code ends at its next instruction, compiled code when it returns.
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(
-        ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Abandoned)
-    )
+    threading.Thread(target=_end, args=(worker.ident or 0, done), daemon=True).start()
     return Outcome(interrupted=outcome.interrupted, overran=True)
+
+
+def _end(worker: int, done: threading.Event) -> None:
+    """Python code ends at its next instruction, compiled code when it returns."""
+    while _holds_shared_locks(worker):
+        done.wait(_TICK_SECONDS)
+    if not done.is_set():
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(
+            ctypes.c_ulong(worker), ctypes.py_object(_Abandoned)
+        )
+
+
+def _holds_shared_locks(worker: int) -> bool:
+    """An exception amid a compilation or an import can leave its lock held for good."""
+    frame = sys._current_frames().get(worker)
+    while frame is not None:
+        if frame.f_globals.get("__name__", "").startswith(_LOCKING_MODULES):
+            return True
+        frame = frame.f_back
+    return False
