@@ -13,7 +13,7 @@ A pipe's row counts in its own unit, and a route's column in the most that the r
 """
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +22,10 @@ from pyscipopt import LP, SCIP_BASESTAT, SCIP_LPPARAM
 from greenpy_toca._kernels.arrays import Bools, Floats, Ints
 from greenpy_toca._kernels.paths import Commodities, Graph, Routes, cheapest_routes
 
-_SOLVER_TOLERANCE = 1e-9
-# Pricing charges this much extra for each pipe. A route that still pays is then one that the
-# solver will take. Otherwise a thin, free pipe would hide every useful route behind it.
-_SURCHARGE = 2 * _SOLVER_TOLERANCE
-_NEGLIGIBLE = 1e-13
+# The solver's tolerance. The coarser ones are for when it fails.
+_TOLERANCES = (1e-9, 1e-8, 1e-7)
+# The solver fails on coefficients near its tolerance. Flows still count such loads in full.
+_NEGLIGIBLE = 2e-9
 _PIVOTS_PER_SLICE = 1000
 _IDLE_SOLVES = 30
 
@@ -92,6 +91,7 @@ class FlowLP:
         self._columns = np.zeros(0)
         self._last_used = none
         self._bounds_changed = False
+        self._tolerance = _TOLERANCES[0]
         self._lp = self._empty_lp()
 
     @property
@@ -102,8 +102,8 @@ class FlowLP:
         lp = LP()
         for name, setting in (("PRESOLVING", 0), ("SCALING", 0), ("LPITLIM", _PIVOTS_PER_SLICE)):
             lp.setIntParam(getattr(SCIP_LPPARAM, name), setting)
-        lp.setRealParam(SCIP_LPPARAM.FEASTOL, _SOLVER_TOLERANCE)
-        lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _SOLVER_TOLERANCE)
+        lp.setRealParam(SCIP_LPPARAM.FEASTOL, self._tolerance)
+        lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, self._tolerance)
         lp.addCols([[] for _ in self.lower], objs=[1.0] * len(self.lower))
         rows = [[(size, 1.0)] for size in self.pipes.size.tolist()]
         lp.addRows(rows)
@@ -179,8 +179,11 @@ class FlowLP:
         """One round: solve, then add the routes that would help. False if there are none."""
         self._solve()
         duals = np.array(self._lp.getDual())
-        pipe_prices = np.maximum(duals[: len(self.pipes.unit)], 0) + _SURCHARGE
-        routes, cost = self._cheapest(pipe_prices, duals[len(self.pipes.unit) :] - _SURCHARGE)
+        # A route that pays despite this is one that the solver will take. Without it, a thin
+        # pipe that is free would hide every useful route behind it.
+        surcharge = 2 * self._tolerance
+        pipe_prices = np.maximum(duals[: len(self.pipes.unit)], 0) + surcharge
+        routes, cost = self._cheapest(pipe_prices, duals[len(self.pipes.unit) :] - surcharge)
         self.prices = np.bincount(self.pipes.size, pipe_prices)
         self.routing_cost = float(cost.sum())
         return self.add(routes) > 0
@@ -192,7 +195,8 @@ class FlowLP:
     def _solve(self) -> None:
         self.solves += 1
         dual, self._bounds_changed = self._bounds_changed, False
-        if not (self._pivot(dual) or self._restart(dual=True) or self._restart(dual=False)):
+        restarts = (self._restart(*how) for how in product(_TOLERANCES, (True, False)))
+        if not (self._pivot(dual) or any(restarts)):
             raise Stalled
         self.value = self._lp.getObjVal()
         self._columns = np.array(self._lp.getPrimal()[len(self.lower) :])
@@ -213,7 +217,8 @@ class FlowLP:
                 break
         return False
 
-    def _restart(self, dual: bool) -> bool:
+    def _restart(self, tolerance: float, dual: bool) -> bool:
+        self._tolerance = tolerance
         self._rebuild()
         return self._pivot(dual)
 
@@ -250,7 +255,7 @@ class FlowLP:
         routes, solved = self._routes, len(self._columns)
         share = np.zeros(self.route_count)
         share[:solved] = self._columns * self._scale[:solved]
-        used = (share > _SOLVER_TOLERANCE) & ~self._blocked
+        used = (share > self._tolerance) & ~self._blocked
         routes, share = _select(routes, used), share[used]
         carried = np.bincount(routes.commodity, share, len(self.commodities.source))
         if carried.min() < 0.5:

@@ -8,6 +8,8 @@ from greenpy_toca._kernels.arrays import Floats, Ints
 from greenpy_toca._kernels.paths import Commodities, Graph, cheapest_routes
 
 _GAP = 2e-8
+# Beyond this many pairs, a row for each costs more than the rounds that it saves.
+_PAIRS_PER_ARC = 2
 
 
 def route(network: Network, traffic: Traffic, plan: Ints) -> Floats:
@@ -33,7 +35,7 @@ def _route_block(network: Network, traffic: Traffic, plan: Ints) -> Floats:
     for load, volume in zip(loads, traffic.volume, strict=True):
         if (sent := volume > 0).any():
             group = (
-                Commodities.by_pair if sent.sum() <= 2 * len(arcs.link) else Commodities.by_source
+                Commodities.by_pair if sent.sum() <= _PAIRS_PER_ARC * len(arcs.link) else Commodities.by_source
             )
             scaled = unitless(volume[sent], volume.max())
             commodities = group(traffic.target[sent], traffic.source[sent], scaled)

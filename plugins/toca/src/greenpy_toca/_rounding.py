@@ -83,7 +83,8 @@ def dive(problem: Problem, lp: FlowLP) -> Iterator[Flow]:
     usage = problem.usage(lp.flow())
     ceiling = problem.plan_for(np.maximum(usage, lp.lower))
     lower = np.minimum(_floor(problem, np.maximum(usage, lp.lower)), ceiling)
-    upper = ceiling.astype(float)
+    # What was rounded down within the tolerance must still fit, or the LP has no solution.
+    upper = np.where(usage > ceiling + 1e-10, usage, ceiling)
     while True:
         fractional = (usage > lower * (1 + PLAN_TOLERANCE)) & (lower < ceiling)
         fractional &= usage < ceiling * (1 - PLAN_TOLERANCE)
@@ -92,8 +93,6 @@ def dive(problem: Problem, lp: FlowLP) -> Iterator[Flow]:
         # Rounded, so that equal gaps go by the order of the links and not by noise.
         link = np.where(fractional, np.round(ceiling - usage, 7), np.inf).argmin()
         lower[link] = ceiling[link]
-        # What was rounded down within the tolerance must still fit, or the LP has no solution.
-        upper = np.where(usage > upper + 1e-10, usage, upper)
         lp.set_bounds(lower, upper)
         lp.optimize()
         lp.shed_routes()
