@@ -76,8 +76,7 @@ class Search:
         """Search until the best plan is proved or time is up. Returns statistics."""
         model = self._model
         start = self._problem.usage(self._problem.direct_flow())
-        first = chain(self._separator.router_cuts(start), self._separator.spanning(0 * start))
-        for links, weights, need in _distinct(first):
+        for links, weights, need in _distinct(self._separator.router_cuts(start)):
             if need > 0:
                 terms = zip(weights.tolist(), links.tolist(), strict=True)
                 model.addCons(quicksum(weight * self._x[link] for weight, link in terms) >= need)
@@ -129,7 +128,8 @@ class Search:
         self._rounds += 1
         self._report_bound(self._model.getDualbound())
         point, separator = self._point(), self._separator
-        result = self._add(chain(separator.violated_cuts(point), separator.spanning(point)), point)
+        found = chain(separator.violated_cuts(point), separator.violated_partitions(point))
+        result = self._add(found, point)
         if result is None and (shortage := self._tester.shortage(point)):
             result = self._add(separator.metric(*shortage, point), point)
         if result is None:

@@ -24,6 +24,7 @@ def _compile() -> None:
     ring = Instance(Network("abc", [0, 1, 2], [1, 2, 0], 1.0), retention=0.5)
     separator, point = Separator(Problem(ring), seed=0), np.zeros(3)
     list(separator.violated_cuts(point))
+    list(separator.violated_partitions(point))
     list(separator.metric(np.ones(3), 1.0, point))
 
 

@@ -1,14 +1,14 @@
 """Inequalities that every valid plan meets, over the connections of each link."""
 
-from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from greenpy_toca._kernels.arrays import Bools, Floats, Ints
-from greenpy_toca._kernels.cuts import CutArcs, best_rounding, grow_violated_set, round_cut
+from greenpy_toca._kernels.cuts import CutArcs, best_rounding, grow_violated_set, round_cut, shrink_to_violated_partition
 from greenpy_toca._problem import TOLERANCE, Problem
 
 # Inequalities must hold for plans that use all of the tolerance, despite rounding errors.
@@ -69,27 +69,37 @@ class Separator:
             if found > _LEAST_DISTANCE:
                 yield self.cut_set(~inside if inward else inside, point)
 
-    def spanning(self, point: Floats) -> Iterator[Inequality]:
-        """However the routers are split into parts, it takes parts - 1 links to join them.
+    def violated_partitions(self, point: Floats) -> Iterator[Inequality]:
+        """However the routers are split into parts, the surplus between them is >= parts - 1.
 
-        Merging two parts with more than one connection between them adds to the violation.
+        A link's surplus is its capacity rounded up, less the last whole number below its own
+        commodities, both in some common divisor. The links between parts must hold their own
+        commodities in total, so some two parts have a surplus of at least 1 between them. Merge
+        those and repeat. With a huge divisor, this just says that the network stays connected.
         """
-        source, target = self._network.source, self._network.target
-        part = np.arange(self._network.router_count)
-        while True:
-            between: Counter[tuple[int, int]] = Counter()
-            ends = zip(part[source].tolist(), part[target].tolist(), point.tolist(), strict=True)
-            for one, other, value in ends:
-                if one != other:
-                    between[min(one, other), max(one, other)] += value
-            pairs = [pair for pair, value in between.items() if value > 1 - 1e-6]
-            if not pairs:
-                break
-            for members in nx.connected_components(nx.from_edgelist(pairs)):
-                part[np.isin(part, list(members))] = min(members)
-        links = np.flatnonzero(part[source] != part[target])
-        if len(links):
-            yield Inequality(links, np.ones(len(links)), len(np.unique(part)) - 1)
+        network = self._network
+        ends, part = (network.source, network.target), np.empty(network.router_count, np.int64)
+        for weight, offset in self._surpluses:
+            surplus = weight * point - offset
+            for noise in (0.01, 0.2, 0.5, 1.0):
+                appeal = surplus + noise * self._random.random(len(point))
+                if shrink_to_violated_partition(ends, surplus, appeal, part) > _LEAST_DISTANCE:
+                    links = np.flatnonzero(part[network.source] != part[network.target])
+                    need = len(np.unique(part)) - 1 + offset[links].sum()
+                    yield Inequality(links, weight[links], float(need))
+
+    @cached_property
+    def _surpluses(self) -> list[tuple[Floats, Floats]]:
+        """Weights and offsets, with the largest and the commonest connections as divisors."""
+        arcs = self._arcs
+        unit, volume = np.bincount(arcs.link, arcs.unit), np.bincount(arcs.link, arcs.volume)
+        units, counts = np.unique(unit, return_counts=True)
+        divisors = {units[-1], *units[np.argsort(-counts, kind="stable")[:2]]}
+        return [
+            (np.ceil(unit / divisor * (1 - 1e-10)), np.ceil(volume / divisor) - 1)
+            for divisor in sorted(divisors)
+            if units[-1] < 1000 * divisor
+        ]
 
     def disconnections(self, plan: Ints) -> Iterator[Inequality]:
         """A cut set for each group of routers that a plan leaves without a needed way out."""

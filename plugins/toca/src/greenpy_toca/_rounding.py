@@ -3,6 +3,7 @@
 Every plan here is read off an explicit flow, so it is valid however noisy the LP was.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -48,10 +49,8 @@ def _round(instance: Instance, context: Context, link_by_link: bool) -> Result:
     lp = problem.relaxation(context.should_stop)
     statistics: dict[str, Any] = {"lp_value": None}
     try:
-        while lp.advance():
-            context.report(lower_bound=lower_bound(lp))
+        _solve_relaxation(lp, context)
         statistics["lp_value"] = round(lp.value, 9)
-        context.report(lower_bound=lower_bound(lp))
         offer(lp.flow())
         for flow in dive(problem, lp) if link_by_link else ():
             offer(flow)
@@ -63,15 +62,21 @@ def _round(instance: Instance, context: Context, link_by_link: bool) -> Result:
     return Result(context.best_plan, context.lower_bound, statistics=statistics)
 
 
-def lower_bound(lp: FlowLP) -> float:
-    """The LP's value if its prices confirm that, else the Lagrangian bound that they give."""
-    gain = 1 - lp.prices
-    bound = lp.routing_cost + float(gain @ np.where(gain > 0, lp.lower, lp.upper))
-    if lp.value - bound <= 0.1 * TOLERANCE * lp.value:
-        bound = round(lp.value, 9)
-    # A plan may overload by the tolerance, so so small an excess proves no further connection.
-    whole = max(0.0, float(np.floor(bound)))
-    return whole if bound <= whole * (1 + 2 * TOLERANCE) else bound
+def _solve_relaxation(lp: FlowLP, context: Context) -> None:
+    """Solve the LP, and report its value unless that claims more connections than are proved."""
+    while lp.advance():
+        context.report(lower_bound=_proved_bound(lp))
+    if _proved_bound(lp) < 0.999 * lp.value:
+        # A huge link is exactly full, so its tolerance has room for whole thin links.
+        lp.set_bounds(lp.lower, lp.upper * (1 + 0.9 * PLAN_TOLERANCE))
+        lp.optimize()
+    context.report(lower_bound=min(round(lp.value, 9), math.ceil(_proved_bound(lp))))
+
+
+def _proved_bound(lp: FlowLP) -> float:
+    """The Lagrangian bound. It holds at any prices, and for plans that use all the tolerance."""
+    gain = 1 - lp.prices * (1 + TOLERANCE)
+    return max(0.0, lp.routing_cost + float(gain @ np.where(gain > 0, lp.lower, lp.upper)))
 
 
 def dive(problem: Problem, lp: FlowLP) -> Iterator[Flow]:

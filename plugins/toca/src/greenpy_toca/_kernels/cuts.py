@@ -105,3 +105,45 @@ def grow_violated_set(
             if near[other] and not grown[other] and change[other] < least:
                 router, least = other, change[other]
     return best
+
+
+@kernel
+def shrink_to_violated_partition(
+    ends: tuple[Ints, Ints], surplus: Floats, appeal: Floats, best_part: Ints
+) -> float:
+    """Look for a partition whose links between parts have less ``surplus`` than parts - 1.
+
+    Starts from single routers, and keeps merging the two parts with the most ``appeal`` between
+    them. Leaves the most violated partition in ``best_part``, and returns by how much.
+    """
+    (source, target), routers = ends, len(best_part)
+    part, between, best = np.arange(routers), np.zeros((routers, routers)), -np.inf
+    for parts in range(routers, 1, -1):
+        total, links = 0.0, 0
+        for link in range(len(source)):
+            one, other = part[source[link]], part[target[link]]
+            if one != other:
+                between[min(one, other), max(one, other)] += appeal[link]
+                total, links = total + surplus[link], links + 1
+        if (parts - 1 - total) / np.sqrt(links) > best:
+            best = (parts - 1 - total) / np.sqrt(links)
+            for router in range(routers):
+                best_part[router] = part[router]
+        kept, merged = _take_closest(ends, part, between)
+        for router in range(routers):
+            if part[router] == merged:
+                part[router] = kept
+    return best
+
+
+@kernel
+def _take_closest(ends: tuple[Ints, Ints], part: Ints, between: Floats) -> tuple[int, int]:
+    """The adjacent parts with the largest entry in ``between``, which is cleared."""
+    (source, target), most, closest = ends, -np.inf, (0, 0)
+    for link in range(len(source)):
+        one, other = part[source[link]], part[target[link]]
+        pair = min(one, other), max(one, other)
+        if one != other and between[pair] > most:
+            most, closest = between[pair], pair
+        between[pair] = 0.0
+    return closest
