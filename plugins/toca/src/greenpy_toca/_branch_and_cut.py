@@ -231,4 +231,6 @@ class _Routable(Conshdlr):
 
 
 def _distinct(inequalities: Iterable[Inequality]) -> Iterable[Inequality]:
-    return {(one.links.tobytes(), one.weights.tobytes(), one.need): one for one in inequalities}.values()
+    return {
+        (one.links.tobytes(), one.weights.tobytes(), one.need): one for one in inequalities
+    }.values()

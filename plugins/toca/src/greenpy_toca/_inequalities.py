@@ -8,7 +8,13 @@ import networkx as nx
 import numpy as np
 
 from greenpy_toca._kernels.arrays import Bools, Floats, Ints
-from greenpy_toca._kernels.cuts import CutArcs, best_rounding, grow_violated_set, round_cut, shrink_to_violated_partition
+from greenpy_toca._kernels.cuts import (
+    CutArcs,
+    best_rounding,
+    grow_violated_set,
+    round_cut,
+    shrink_to_violated_partition,
+)
 from greenpy_toca._problem import TOLERANCE, Problem
 
 # Inequalities must hold for plans that use all of the tolerance, despite rounding errors.

@@ -35,7 +35,9 @@ def _route_block(network: Network, traffic: Traffic, plan: Ints) -> Floats:
     for load, volume in zip(loads, traffic.volume, strict=True):
         if (sent := volume > 0).any():
             group = (
-                Commodities.by_pair if sent.sum() <= _PAIRS_PER_ARC * len(arcs.link) else Commodities.by_source
+                Commodities.by_pair
+                if sent.sum() <= _PAIRS_PER_ARC * len(arcs.link)
+                else Commodities.by_source
             )
             scaled = unitless(volume[sent], volume.max())
             commodities = group(traffic.target[sent], traffic.source[sent], scaled)
