@@ -2,6 +2,9 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+
+import greenpy
 from greenpy_cps._bounds import with_lower_bounds
 from greenpy_cps._chains import contract_chains
 from greenpy_cps._flows import Flows
@@ -12,9 +15,6 @@ from greenpy_cps._problem import Cut, problem_of
 from greenpy_cps._rounding import rounded_rows
 from greenpy_cps._separation import Separator
 from greenpy_cps._verifier import verify
-from hypothesis import given
-
-import greenpy
 from tests.cps import brute
 from tests.strategies import generators, random_network
 
@@ -94,14 +94,20 @@ def test_separator_and_verifier_accept_exactly_the_valid_plans(rng):
 @given(generators())
 def test_rounded_rows_keep_every_point_of_their_cut(rng):
     sizes = rng.choice([[1, 2.5, 7.166666, 10], [1, 4e11], [3], [6, 25], [1, 1e3, 1e6 + 1]])
-    units = np.array(rng.choices(sizes, k=4), float)
-    lower = np.array(rng.choices([0, 0, 1, 2], k=4))
-    points = brute.all_plans(brute.network_of([(0, 1)] * 4, connections=5, min_active=lower))
-    need = rng.choice([rng.choice(points) @ units, rng.uniform(0.1, 1) * 5 * units.sum()])
-    rows = rounded_rows(Cut(np.arange(4), units, need), lower)
-    assert all(holds(row, points[points @ units >= need]) for row in rows)
-    if need > 1.001 * (lower @ units):
-        assert any(row.shortfall(lower) > 0.5 for row in rows)
+    # Up to four capacities give the convex hull. Five give mixed-integer rounding.
+    listed = rng.random() < 0.6
+    units = np.array(rng.choices(sizes, k=5) if listed else [1, 2.5, 3, 7.1, rng.choice([9, 4e5])])
+    lower = np.array(rng.choices([0, 0, 1, 2], k=5))
+    network = brute.network_of([(0, 1)] * 5, connections=4, min_active=lower)
+    points, problem = brute.all_plans(network), problem_of(greenpy.Instance(network))
+    need = rng.choice([rng.choice(points) @ units, rng.uniform(0.1, 1) * 4 * units.sum()])
+    rows = rounded_rows(Cut(np.arange(5), units, need), problem)
+    enough = points @ units >= need * (1 - 1e-14)
+    assert all(holds(row, points[enough]) for row in rows)
+    refused = np.zeros(len(points), bool)
+    for row in rows:
+        refused |= points[:, row.links] @ row.units < row.need
+    assert refused[points @ units < need * (1 - (1e-12 if listed else 1e-2))].all()
 
 
 @given(generators())
@@ -121,7 +127,10 @@ def test_the_heuristic_gives_valid_plans_from_any_start(rng):
     network = instance.network
     heuristic = Heuristic(separator_of(instance), np.random.default_rng(0), lambda: False)
     counts = np.array([rng.uniform(0, most) for most in network.connections])
-    plans, valid = list(heuristic.plans(counts, network.installed + 1)), brute.valid_plans(instance)
+    plans, valid = (
+        list(heuristic.plans(counts, network.installed + 1, attempts=2)),
+        brute.valid_plans(instance),
+    )
     assert plans
     assert all((valid == plan).all(axis=1).any() for plan in plans)
 

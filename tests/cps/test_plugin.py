@@ -6,11 +6,11 @@ import sys
 
 import networkx as nx
 import pytest
+
+import greenpy
 from greenpy_cps import _planner
 from greenpy_cps._separation import Separator
 from greenpy_cps._verifier import verify
-
-import greenpy
 from tests.cps import brute
 
 

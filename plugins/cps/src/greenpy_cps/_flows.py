@@ -31,6 +31,7 @@ class Flows:
             self._solver.add_arc_with_capacity(self._routers, router, 0)
             for router in range(self._routers)
         ]
+        self.solved = 0
         self._limit = 0
         self._source = self._target = 0
 
@@ -47,6 +48,7 @@ class Flows:
         self._solver.set_arc_capacity(self._feed[self._source], 0)
         self._solver.set_arc_capacity(self._feed[source], self._limit)
         self._source, self._target = source, target
+        self.solved += 1
         status = self._solver.solve(self._routers, target)
         if status != SimpleMaxFlow.OPTIMAL:
             raise RuntimeError(f"OR-Tools' maximum flow ended with {status}")

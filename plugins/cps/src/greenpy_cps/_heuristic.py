@@ -14,8 +14,9 @@ from greenpy import kernel
 from greenpy_cps._problem import Floats, Ints
 from greenpy_cps._separation import Separator
 
-_ATTEMPTS = 3
 _SWAPS_PER_LINK = 10
+# Each swap looks at every link, and a kernel cannot be interrupted.
+_MOST_SWAP_STEPS = 3_000_000
 
 
 class _Matrix(NamedTuple):
@@ -41,6 +42,8 @@ class _Cover(NamedTuple):
 
 
 class Heuristic:
+    """Finds plans for the separator's problem."""
+
     def __init__(
         self, separator: Separator, rng: np.random.Generator, should_stop: Callable[[], bool]
     ) -> None:
@@ -49,15 +52,16 @@ class Heuristic:
         self._cuts = sparse.csr_array((0, len(self._problem.upper)))
         self._need = np.empty(0)
 
-    def plans(self, counts: Floats, to_beat: int) -> Iterator[Ints]:
+    def plans(self, counts: Floats, to_beat: int, attempts: int) -> Iterator[Ints]:
         """Valid plans near these counts, each cheaper than the last and than `to_beat`."""
         problem = self._problem
         plan = problem.allowed(np.floor(counts + 0.5).astype(np.int64))
-        for _ in range(_ATTEMPTS):
+        swaps = min(_SWAPS_PER_LINK * len(plan), _MOST_SWAP_STEPS // len(plan))
+        for _ in range(attempts):
             cover = self._cover(plan)
             _repair(cover, counts)
             _prune(cover, np.argsort(counts - plan, kind="stable"))
-            _swap(cover, self._rng.random((_SWAPS_PER_LINK * len(plan), 2)))
+            _swap(cover, self._rng.random((swaps, 2)))
             if problem.cost(plan) >= to_beat or not self._make_valid(plan, counts):
                 return
             self._descend(plan, counts)

@@ -16,6 +16,13 @@ _SETTINGS = {
     "presolving/maxrounds": 0,
     "presolving/maxrestarts": 0,
     "estimation/restarts/restartpolicy": "n",
+    # Checking a plan takes many flows, so only a better one is worth it.
+    "misc/improvingsols": True,
+    # With uneven capacities these close most of the gap at the root, and little in the tree.
+    "separating/gomory/freq": 0,
+    "separating/gomory/maxroundsroot": 40,
+    "separating/zerohalf/maxroundsroot": 40,
+    "separating/maxstallroundsroot": 20,
 }
 
 
@@ -60,7 +67,8 @@ class Model:
 
     def add_constraint(self, row: Cut) -> None:
         terms = zip(row.links.tolist(), row.units.tolist(), strict=True)
-        self.scip.addCons(scip.quicksum(unit * self.counts[at] for at, unit in terms) >= row.need)
+        total = scip.quicksum(unit * self.counts[link] for link, unit in terms)
+        self.scip.addCons(total >= row.need)
 
     def add_row(self, row: Cut, *, forced: bool) -> bool:
         """Add a row to the LP. True if it shows that the node has no solution."""
@@ -69,7 +77,7 @@ class Model:
         for link, unit in zip(row.links.tolist(), row.units.tolist(), strict=True):
             self.scip.addVarToRow(added, self.counts[link], unit)
         self.scip.flushRowExtensions(added)
-        infeasible = forced is not None and self.scip.addCut(added, forcecut=forced)
+        infeasible = self.scip.addCut(added, forcecut=forced)
         self.scip.addPoolCut(added)
         self.scip.releaseRow(added)
         return bool(infeasible)

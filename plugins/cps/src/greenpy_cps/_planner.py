@@ -62,8 +62,7 @@ def _plan_block(instance: Instance, context: Context) -> Result:
     def report(plan: Ints, bound: int) -> None:
         context.report(contraction.expand(plan), bound)
 
-    search = Search(separator, problem.even_plan(), context, report)
-    report(search.plan, search.bound)
+    search = Search(separator, context, report)
     search.run()
     return Result(context.best_plan, context.lower_bound, statistics=search.statistics)
 
@@ -85,5 +84,5 @@ def _compile_kernels() -> None:
     ring = Network("abc", [0, 1, 2], [1, 2, 0], 1.0)
     problem, rng = problem_of(Instance(ring, retention=0.5)), np.random.default_rng(0)
     separator, nothing = Separator(problem, essential_pairs(problem)), np.zeros(ring.link_count)
-    list(Heuristic(separator, rng, lambda: False).plans(nothing, ring.installed))
+    list(Heuristic(separator, rng, lambda: False).plans(nothing, ring.installed + 1, attempts=1))
     Partitions(separator, rng).violated(nothing)

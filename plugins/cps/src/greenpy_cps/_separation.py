@@ -34,6 +34,10 @@ class Separator:
         # A pair that the lower bounds satisfy never needs another look.
         self._open = list(self._short_pairs(problem.capacity(problem.lower)))
 
+    @property
+    def flows_solved(self) -> int:
+        return self._flows.solved
+
     def add_degree_cuts(self) -> None:
         """Put the cuts around single routers into the pool."""
         for router in range(self.problem.routers):
@@ -63,12 +67,12 @@ class Separator:
             thinnest = min(thinnest, flow)
         return next(self.violated(plan, above=thinnest), None) is None
 
-    def thin(self, counts: Floats, margin: float = 0) -> list[Cut]:
+    def thin(self, counts: Floats) -> list[Cut]:
         """Small cuts that an LP solution breaks clearly."""
         capacity = self.problem.capacity(np.maximum(counts, 0))
         found = {
             id(cut): cut
-            for _ in self._short_pairs(capacity, _FRACTIONAL_SLACK - margin, _PER_ARC)
+            for _ in self._short_pairs(capacity, _FRACTIONAL_SLACK, _PER_ARC)
             for cut in self._front_and_back()
         }
         return list(found.values())
