@@ -6,8 +6,10 @@ import sys
 
 import networkx as nx
 import pytest
+from numba.core import event
 
 import greenpy
+from greenpy.testing import check_algorithm
 from greenpy_cps import _planner
 from greenpy_cps._separation import Separator
 from greenpy_cps._verifier import verify
@@ -37,6 +39,17 @@ class Countdown(greenpy.Context):
         part = super().subtask(on_report=on_report)
         part.should_stop = self.should_stop
         return part
+
+
+def test_it_passes_the_checks_for_any_algorithm():
+    check_algorithm("cps", cases=12)
+
+
+def test_nothing_is_compiled_on_the_clock(grid):
+    greenpy.solve(grid, "cps", time_limit=0)
+    with event.install_recorder("numba:compiler_lock") as loading:
+        _planner.run(grid, Countdown(10**9))
+    assert not loading.buffer
 
 
 def test_stopped_at_any_moment_it_has_a_valid_plan_and_a_true_bound(grid):

@@ -49,7 +49,7 @@ def _guarded(otherwise: Any) -> Callable[[Callable[..., Any]], Callable[..., Any
 class _CutHandler(scip.Conshdlr):
     """All cuts of the network, as one constraint."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: "Search") -> None:
         self.search = search
 
     @_guarded(SCIP_RESULT.INFEASIBLE)
@@ -77,7 +77,7 @@ class _CutHandler(scip.Conshdlr):
 
 
 class _Rounder(scip.Heur):
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: "Search") -> None:
         self.search = search
 
     @_guarded(SCIP_RESULT.DIDNOTRUN)
