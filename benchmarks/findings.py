@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 
@@ -66,8 +67,9 @@ def print_findings(rows: Sequence[Row]) -> None:
 
 def whole_networks(rows: Sequence[Row]) -> Iterator[Row]:
     """Without the networks that a stopped study left half done, whose quick runs would count."""
+    axes = [{row[name] for row in rows} for name in ("label", "mode", "connections")]
     for in_folder in grouped(rows, lambda row: row["folder"]).values():
-        kinds = {(row["label"], *problem(row)[1:]) for row in in_folder}
+        kinds = set(product(*axes, {row["retention"] for row in in_folder}))
         for own in grouped(in_folder, lambda row: row["network"]).values():
             if {(row["label"], *problem(row)[1:]) for row in own} == kinds:
                 yield from own

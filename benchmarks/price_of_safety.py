@@ -38,21 +38,24 @@ def main(every, routing, connections, time_limit, results, more):
     lines = [{**line, **plan} for line in runs for plan in PLANS.values()]
     options = ("--routing", routing, "--time-limit", time_limit, *more)
     rows = bench([repetita()], lines, *options, results=results)
+    click.echo(f"{len(runs)} networks under `{routing}`, with {connections} connections a link.\n")
+    print_prices(rows)
+    # Many networks cannot survive a failure at all, which would hide them from the comparison.
+    print_prices([row for row in rows if "survive" not in row["settings"]])
+    print_footer(rows)
+
+
+def print_prices(rows: Sequence[Row]) -> None:
     common = {name for name, own in grouped(rows, problem).items() if all(map(has_plan, own))}
-    click.echo(
-        f"Under `{routing}`, with {connections} connections a link. The last four columns cover "
-        f"the {len(common)} of {len(runs)} networks that have all four plans.\n"
-    )
-    by_plan = grouped(rows, _kind)
+    click.echo(f"The last four columns cover the {len(common)} that have each of these plans:\n")
     print_table(
         [
             *("Plan for", "Has a plan", "Proved to have none", "Proved optimal"),
             *("Connections kept", "Share of installed", "Median share"),
             "Overloads on one of the five",
         ],
-        [[name, *_cells(by_plan[at], common)] for at, name in enumerate(PLANS)],
+        [[list(PLANS)[at], *_cells(own, common)] for at, own in grouped(rows, _kind).items()],
     )
-    print_footer(rows)
 
 
 def _kind(row: Row) -> int:

@@ -63,6 +63,7 @@ def test_findings_keep_the_papers_runs_apart_and_drop_half_done_networks(load, c
         row(2, network="Large", **price, **OPEN, active=45, lower_bound=31),
         *(row(2, network="Large", **each) for each in ({}, {**fixed, "active": 50})),
         row(3, network="Unfinished", **fixed),
+        row(4, network="Unfinished", folder="rocketfuel", **fixed),
     ]
     load("findings").print_findings(rows)
     out = capsys.readouterr().out
@@ -78,3 +79,13 @@ def test_every_beginning_of_the_studys_order_covers_the_sizes(load):
     for taken in (10, 30, 100):
         quarters = [sum(int(name) // 65 == at for name in order[:taken]) for at in range(4)]
         assert max(quarters) - min(quarters) <= 3
+
+
+def test_prices_compare_only_networks_that_have_every_plan(load, capsys):
+    five = {"planned": [0, 1, 2], "utilization": [0.9, 0.9, 1.0]}
+    rows = [row(1), row(2, active=36, **five), row(3, network="B", active=99)]
+    rows.append(row(4, network="B", status="infeasible", active=None, **five))
+    load("price_of_safety").print_prices(rows)
+    out = capsys.readouterr().out
+    assert "| One matrix | 2 | 0 | 2 | 30 | 30.0% | 30.0% | 100.0% |" in out
+    assert "| Five matrices | 1 | 1 | 1 | 36 | 36.0% | 36.0% | 0.0% |" in out
