@@ -20,7 +20,7 @@ def oblivious_instance(rng, *, requirements=False, **shape):
 
 def with_extreme_capacities(rng, instance, *, symmetric=False):
     network = instance.network
-    speeds = rng.sample(EXTREME, rng.randint(0, 4)) + [1, 4e11]
+    speeds = [*rng.sample(EXTREME, rng.randint(0, 4)), 1, 4e11]
     forward, backward = (rng.choices(speeds, k=network.link_count) for _ in range(2))
     backward = forward if symmetric or rng.random() < 0.5 else backward
     return instance.replace(network=network.replace(capacity=forward, reverse_capacity=backward))

@@ -1,10 +1,14 @@
 """Capacities twelve orders of magnitude apart, other units, and a solver that fails."""
 
+import itertools
+import random
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import given
 
 import greenpy
-from greenpy_toca._flow_lp import FlowLP
+from greenpy_toca._simplex import Simplex
 from tests.strategies import generators
 from tests.toca import brute_force
 from tests.toca.cases import PLANNERS, oblivious_instance, solved, with_extreme_capacities
@@ -28,6 +32,10 @@ def test_extreme_capacities_give_the_optimum(rng):
 
 @given(generators())
 def test_extreme_capacities_keep_the_promise_on_any_network(rng):
+    check_extreme_promise(rng)
+
+
+def check_extreme_promise(rng):
     instance = with_extreme_capacities(rng, oblivious_instance(rng, max_links=10))
     traffic = greenpy.Traffic(*zip(*brute_force.worst_case(instance), strict=True))
     worst = greenpy.Instance(instance.network, traffic, routing="mcf")
@@ -78,17 +86,34 @@ def kite():
     return greenpy.Instance(network, retention=0.5)
 
 
-def test_a_failed_solve_is_repeated_from_scratch(kite, monkeypatch):
-    best, pivot = brute_force.optimum(kite), FlowLP._pivot
-    attempts = iter([False, True] * 10_000)
-    monkeypatch.setattr(FlowLP, "_pivot", lambda lp, dual: next(attempts) and pivot(lp, dual))
+@pytest.mark.parametrize("successes", [[False, True], [False], [False, False, True]])
+def test_a_failed_solve_is_repeated_from_scratch_or_by_highs(kite, successes, monkeypatch):
+    best, pivot, attempts = brute_force.optimum(kite), Simplex._pivot, itertools.cycle(successes)
+    monkeypatch.setattr(Simplex, "_pivot", lambda lp, dual: next(attempts) and pivot(lp, dual))
     solution = solved(kite, "toca-exact")
     assert (solution.status, solution.active) == ("optimal", best)
+    assert solution.statistics["lp_value"] == pytest.approx(brute_force.lp_value(kite))
+
+
+def test_a_nearly_degenerate_lp_that_defeats_soplex():
+    check_extreme_promise(random.Random(337))
+
+
+@given(generators())
+def test_shedding_every_idle_path_loses_nothing(rng):
+    """Small networks never collect enough paths to shed any unprompted."""
+    instance = oblivious_instance(rng, max_links=7)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("greenpy_toca._flow_lp._IDLE_SOLVES", 0)
+        patch.setattr("greenpy_toca._flow_lp._FEW_ROUTES", -1000)
+        exact = solved(instance, "toca-exact")
+    assert (exact.status, exact.active) == ("optimal", brute_force.optimum(instance))
 
 
 @pytest.mark.parametrize("planner", PLANNERS)
-def test_a_solver_that_never_succeeds_leaves_a_valid_plan_and_no_claim(kite, planner, monkeypatch):
-    monkeypatch.setattr(FlowLP, "_pivot", lambda *_: False)
+def test_solvers_that_never_succeed_leave_a_valid_plan_and_no_claim(kite, planner, monkeypatch):
+    monkeypatch.setattr(Simplex, "_pivot", lambda lp, dual: False)
+    monkeypatch.setattr("scipy.optimize.linprog", lambda *_, **__: SimpleNamespace(success=False))
     solution = greenpy.solve(kite, planner)
     assert solution.status == "feasible"
     assert solution.statistics["numerical_trouble"]

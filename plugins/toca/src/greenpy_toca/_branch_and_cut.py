@@ -16,11 +16,12 @@ import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model, quicksum
 
 from greenpy import Context
-from greenpy_toca._flow_lp import Flow, Stalled, Unfinished
+from greenpy_toca._flow_lp import Flow
 from greenpy_toca._inequalities import Inequality, Separator
 from greenpy_toca._kernels.arrays import Floats, Ints
 from greenpy_toca._plan_tester import PlanTester, Shortage
 from greenpy_toca._problem import Problem
+from greenpy_toca._simplex import Stalled, Unfinished
 
 _LAST = -1_000_000  # A priority below that of integrality and of the linear constraints.
 
@@ -167,7 +168,7 @@ class Search:
         return None
 
     def _look_for_plan(self, point: Floats) -> None:
-        """Round the node's point, mend and trim it; but no more often than the search can afford."""
+        """Round the node's point, then mend and trim it, as often as the search can afford."""
         if self._heuristic_solves > self._rounds:
             return
         problem, tester = self._problem, self._tester

@@ -13,29 +13,22 @@ A pipe's row counts in its own unit, and a route's column in the most that the r
 """
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import LP, SCIP_BASESTAT, SCIP_LPPARAM
 
 from greenpy_toca._kernels.arrays import Bools, Floats, Ints
 from greenpy_toca._kernels.paths import Commodities, Graph, Routes, cheapest_routes
+from greenpy_toca._simplex import SOLVER_TOLERANCE, Column, Simplex, Stalled
 
-# The solver's tolerance. The coarser ones are for when it fails.
-_TOLERANCES = (1e-9, 1e-8, 1e-7)
-# The solver fails on coefficients near its tolerance. Flows still count such loads in full.
-_NEGLIGIBLE = 2e-9
-_PIVOTS_PER_SLICE = 1000
+# Pricing charges this much extra for each pipe. A route that still pays is then one that the
+# solver will take. Otherwise a thin pipe that is free would hide every useful route behind it.
+_SURCHARGE = 2 * SOLVER_TOLERANCE
+# Solvers fail on coefficients near their tolerance. Flows still count such loads in full.
+_NEGLIGIBLE = 2 * SOLVER_TOLERANCE
 _IDLE_SOLVES = 30
-
-
-class Unfinished(Exception):
-    """The LP was stopped before its optimum."""
-
-
-class Stalled(Unfinished):
-    """The solver could not reach the optimum, even from scratch."""
+_FEW_ROUTES = 100
 
 
 class Pipes(NamedTuple):
@@ -78,7 +71,6 @@ class FlowLP:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         self.graph, self.pipes, self.commodities = graph, pipes, commodities
-        self._should_stop = should_stop
         sizes = int(pipes.size.max()) + 1
         self.lower, self.upper = np.zeros(sizes), np.full(sizes, np.inf)
         self.value, self.prices, self.routing_cost = 0.0, np.zeros(sizes), 0.0
@@ -90,26 +82,15 @@ class FlowLP:
         self._known: set[tuple[int, bytes]] = set()
         self._columns = np.zeros(0)
         self._last_used = none
-        self._bounds_changed = False
-        self._tolerance = _TOLERANCES[0]
-        self._lp = self._empty_lp()
+        self._simplex = Simplex(len(pipes.unit), len(commodities.source), should_stop)
+        columns: list[Column] = [[] for _ in range(sizes)]
+        for pipe, size in enumerate(pipes.size.tolist()):
+            columns[size].append((pipe, 1.0))
+        self._simplex.add(columns, cost=1.0)
 
     @property
     def route_count(self) -> int:
         return len(self._scale)
-
-    def _empty_lp(self) -> LP:
-        lp = LP()
-        for name, setting in (("PRESOLVING", 0), ("SCALING", 0), ("LPITLIM", _PIVOTS_PER_SLICE)):
-            lp.setIntParam(getattr(SCIP_LPPARAM, name), setting)
-        lp.setRealParam(SCIP_LPPARAM.FEASTOL, self._tolerance)
-        lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, self._tolerance)
-        lp.addCols([[] for _ in self.lower], objs=[1.0] * len(self.lower))
-        rows = [[(size, 1.0)] for size in self.pipes.size.tolist()]
-        lp.addRows(rows)
-        ones = [1.0] * len(self.commodities.source)
-        lp.addRows([[] for _ in ones], ones, ones)
-        return lp
 
     def add(self, routes: Routes) -> int:
         """Add the routes that are new, and say how many those are."""
@@ -123,7 +104,7 @@ class FlowLP:
         pipe = self.pipes.of_arc[routes.arc]
         fill = np.maximum.reduceat(routes.load / self.pipes.capacity[pipe], routes.first[:-1])
         scale = 1 / np.maximum(fill, 1)
-        self._lp.addCols(self._entries(routes, scale))
+        self._simplex.add(self._entries(routes, scale))
         self._routes = Routes(
             np.concatenate([old.commodity, routes.commodity]),
             np.concatenate([old.first, routes.first[1:] + len(old.arc)]),
@@ -135,7 +116,7 @@ class FlowLP:
         self._last_used = np.concatenate([self._last_used, np.full(len(scale), self.solves)])
         return len(scale)
 
-    def _entries(self, routes: Routes, scale: Floats) -> list[list[tuple[int, float]]]:
+    def _entries(self, routes: Routes, scale: Floats) -> list[Column]:
         pipe = self.pipes.of_arc[routes.arc]
         use = routes.load / self.pipes.unit[pipe] * np.repeat(scale, np.diff(routes.first))
         counts = use > _NEGLIGIBLE
@@ -151,17 +132,14 @@ class FlowLP:
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         """Bound the sizes. A size of at most 0 closes its pipes to even the smallest load."""
-        infinity = self._lp.infinity()
-        for size in np.flatnonzero((lower != self.lower) | (upper != self.upper)).tolist():
-            self._lp.chgBound(size, lower[size], min(upper[size], infinity))
+        self._simplex.set_bounds(0, lower, upper)
         reopened_or_closed = ((upper == 0) != (self.upper == 0)).any()
-        self.lower, self.upper, self._bounds_changed = lower.copy(), upper.copy(), True
+        self.lower, self.upper = lower.copy(), upper.copy()
         if reopened_or_closed and self.route_count:
             closed = upper[self.pipes.size[self.pipes.of_arc[self._routes.arc]]] == 0
-            blocked = np.logical_or.reduceat(closed, self._routes.first[:-1])
-            for route in np.flatnonzero(blocked != self._blocked).tolist():
-                self._lp.chgBound(len(lower) + route, 0.0, 0.0 if blocked[route] else infinity)
-            self._blocked = blocked
+            self._blocked = np.logical_or.reduceat(closed, self._routes.first[:-1])
+            most = np.where(self._blocked, 0, np.inf)
+            self._simplex.set_bounds(len(lower), np.zeros(len(most)), most)
 
     def connect(self) -> bool:
         """Give each commodity a wide route over open pipes. False if one has none."""
@@ -177,14 +155,13 @@ class FlowLP:
 
     def advance(self) -> bool:
         """One round: solve, then add the routes that would help. False if there are none."""
-        self._solve()
-        duals = np.array(self._lp.getDual())
-        # A route that pays despite this is one that the solver will take. Without it, a thin
-        # pipe that is free would hide every useful route behind it.
-        surcharge = 2 * self._tolerance
-        pipe_prices = np.maximum(duals[: len(self.pipes.unit)], 0) + surcharge
-        routes, cost = self._cheapest(pipe_prices, duals[len(self.pipes.unit) :] - surcharge)
-        self.prices = np.bincount(self.pipes.size, pipe_prices)
+        self.solves += 1
+        self.value, primal, dual = self._simplex.solve()
+        self._columns = primal[len(self.lower) :]
+        self._last_used[self._columns > 0] = self.solves
+        pipe_prices = np.maximum(dual[: len(self.pipes.unit)], 0) + _SURCHARGE
+        routes, cost = self._cheapest(pipe_prices, dual[len(self.pipes.unit) :] - _SURCHARGE)
+        self.prices = np.bincount(self.pipes.size, pipe_prices).astype(float)
         self.routing_cost = float(cost.sum())
         return self.add(routes) > 0
 
@@ -192,74 +169,31 @@ class FlowLP:
         length = np.where(self.upper[self.pipes.size] > 0, pipe_prices / self.pipes.unit, np.inf)
         return cheapest_routes(self.graph, self.commodities, length[self.pipes.of_arc], budget)
 
-    def _solve(self) -> None:
-        self.solves += 1
-        dual, self._bounds_changed = self._bounds_changed, False
-        restarts = (self._restart(*how) for how in product(_TOLERANCES, (True, False)))
-        if not (self._pivot(dual) or any(restarts)):
-            raise Stalled
-        self.value = self._lp.getObjVal()
-        self._columns = np.array(self._lp.getPrimal()[len(self.lower) :])
-        self._last_used[self._columns > 0] = self.solves
-
-    def _pivot(self, dual: bool) -> bool:
-        """Run the simplex method in slices, since it hears neither the clock nor Ctrl-C."""
-        for _ in range(20 + self._lp.nrows()):
-            if self._should_stop():
-                raise Unfinished
-            try:
-                self._lp.solve(dual=dual)
-            except Exception:  # PySCIPOpt has no narrower type for a numerical failure.
-                return False
-            if self._lp.isOptimal():
-                return True
-            if self._lp.getNIterations() < _PIVOTS_PER_SLICE:
-                break
-        return False
-
-    def _restart(self, tolerance: float, dual: bool) -> bool:
-        self._tolerance = tolerance
-        self._rebuild()
-        return self._pivot(dual)
-
-    def _rebuild(self) -> None:
-        lower, upper = self.lower, self.upper
-        self._lp = self._empty_lp()
-        self._lp.addCols(self._entries(self._routes, self._scale))
-        self.lower, self.upper = np.zeros_like(lower), np.full_like(upper, np.inf)
-        self._blocked = np.zeros_like(self._blocked)
-        self.set_bounds(lower, upper)
-
     def shed_routes(self) -> None:
         """After a solve, drop the routes that have long been idle: they slow every pivot down.
 
         The first route of each commodity stays, so the bounds that it could meet still can be.
         """
-        sizes, commodities = len(self.lower), len(self.commodities.source)
-        keep = self._last_used >= self.solves - _IDLE_SOLVES
-        keep[:commodities] = True
-        if (~keep).sum() < 100 + keep.sum() / 5:
+        idle, sizes = self._last_used < self.solves - _IDLE_SOLVES, len(self.lower)
+        idle[: len(self.commodities.source)] = False
+        if idle.sum() < _FEW_ROUTES + len(idle) / 6:
             return
-        columns, rows = self._lp.getBase()
-        status = np.array(columns[sizes:])
-        keep |= status == SCIP_BASESTAT.BASIC
+        keep = self._simplex.drop(np.append(np.zeros(sizes, np.bool_), idle))[sizes:]
         self._routes = _select(self._routes, keep)
         self._known = set(_keys(self._routes))
         self._scale, self._blocked = self._scale[keep], self._blocked[keep]
         self._columns, self._last_used = self._columns[keep], self._last_used[keep]
-        self._rebuild()
-        self._lp.setBase(columns[:sizes] + status[keep].tolist(), rows)
 
     def flow(self) -> Flow:
         """The last solution, cleared of noise and scaled to carry each commodity exactly."""
         routes, solved = self._routes, len(self._columns)
         share = np.zeros(self.route_count)
         share[:solved] = self._columns * self._scale[:solved]
-        used = (share > self._tolerance) & ~self._blocked
+        used = (share > SOLVER_TOLERANCE) & ~self._blocked
         routes, share = _select(routes, used), share[used]
         carried = np.bincount(routes.commodity, share, len(self.commodities.source))
         if carried.min() < 0.5:
-            raise Stalled
+            raise Stalled("the LP solver lost a commodity")
         hops = np.diff(routes.first)
         share = np.repeat(share / carried[routes.commodity], hops)
         return Flow(np.repeat(routes.commodity, hops), routes.arc, routes.load * share)

@@ -33,7 +33,7 @@ class Inequality(NamedTuple):
     def distance(self, point: Floats) -> float:
         """How far the point lies on the wrong side."""
         shortfall = self.need - self.weights @ point[self.links]
-        return float(shortfall / max(np.linalg.norm(self.weights), 1e-9))
+        return float(shortfall / max(float(np.linalg.norm(self.weights)), 1e-9))
 
     def cuts_off(self, point: Floats) -> bool:
         return self.distance(point) > _LEAST_DISTANCE

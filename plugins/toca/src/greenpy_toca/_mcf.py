@@ -57,4 +57,4 @@ def _least_peak(graph: Graph, capacity: Floats, commodities: Commodities) -> Flo
     while lp.advance() and lp.routing_cost / lp.prices[0] < lp.value * (1 - _GAP):
         pass
     flow = lp.flow()
-    return np.bincount(flow.arc, flow.load, len(arcs))
+    return np.bincount(flow.arc, flow.load, len(arcs)).astype(float)

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from greenpy import Context, Instance, Network, Result
-from greenpy_toca._flow_lp import Flow, FlowLP, Stalled, Unfinished
+from greenpy_toca._flow_lp import Flow, FlowLP
 from greenpy_toca._kernels.arrays import Floats
 from greenpy_toca._problem import PLAN_TOLERANCE, TOLERANCE, Problem, retained_share
+from greenpy_toca._simplex import Stalled, Unfinished
 from greenpy_toca._verify import remember
 
 

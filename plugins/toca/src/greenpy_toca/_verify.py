@@ -29,7 +29,7 @@ def recall(network: Network) -> Detours:
 
 
 def verify(instance: Instance, plan: ArrayLike) -> str | None:
-    """None if the plan carries the retained share of all that the full network can, else why not."""
+    """None if the plan carries its share of all that the full network can, else why not."""
     network, arcs = instance.network, instance.network.arcs
     volume = (instance.retention or 1.0) * arcs.capacity
     room = arcs.capacity * (np.asarray(plan) / network.connections)[arcs.link]
