@@ -82,6 +82,16 @@ def test_an_overload_below_the_lps_tolerance_counts(variant, excess, best):
     assert_optimum(solve(instance, **VARIANTS[variant]), best)
 
 
+@pytest.mark.parametrize("cuts", ["on", "off"])
+def test_many_connections_per_link_do_not_grow_the_tree(cuts):
+    network = Network("abcd", [0, 1, 2, 3, 0], [1, 2, 3, 0, 2], 100.0, connections=97)
+    volume = [[0, 7, 13, 5], [11, 0, 3, 17], [2, 19, 0, 9], [14, 6, 8, 0]]
+    instance = Instance(network, Traffic.from_matrices([volume]))
+    solution = solve(instance, **PAPER, cuts=cuts)
+    assert_optimum(solution, oracle.optimum(instance))
+    assert solution.statistics["nodes"] < 2 ** (network.link_count + 1)
+
+
 def test_farkas_pricing_rescues_a_first_lp_with_no_solution():
     network = Network("abc", [0, 0, 1], [2, 1, 2], [1, 9, 9])
     solution = solve(Instance(network, Traffic([0], [2], [5])), **PAPER, initial_paths=1)

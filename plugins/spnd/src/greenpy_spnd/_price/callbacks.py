@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT, Conshdlr, Heur, Model, Pricer
+from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT, Branchrule, Conshdlr, Heur, Model, Pricer
 
 if TYPE_CHECKING:
     from greenpy_spnd._price.search import Search
@@ -66,6 +66,14 @@ class _Rounding(_Plugin, Heur):
         return self._answer(SCIP_RESULT.DIDNOTRUN, self.search.round)
 
 
+class _LinkBranching(_Plugin, Branchrule):
+    def branchexeclp(self, allowaddcons: bool) -> Answer:
+        return self._answer(SCIP_RESULT.DIDNOTRUN, self.search.branch)
+
+    def branchexecps(self, allowaddcons: bool) -> Answer:
+        return {"result": SCIP_RESULT.DIDNOTRUN}
+
+
 class _RoutingHandler(_Plugin, Conshdlr):
     def consinitlp(self, constraints: Any) -> Answer:
         return self._answer(None, self.search.first_rows)
@@ -95,7 +103,12 @@ class _RoutingHandler(_Plugin, Conshdlr):
 def install(search: "Search") -> None:
     model = search.model
     pricer, rounding, handler = _PathPricer(), _Rounding(), _RoutingHandler()
-    pricer.search = rounding.search = handler.search = search
+    branching = _LinkBranching()
+    pricer.search = rounding.search = handler.search = branching.search = search
+    # Before pseudocost branching, to which it leaves every fractional y.
+    model.includeBranchrule(
+        branching, "links", "decides links", priority=200_000, maxdepth=-1, maxbounddist=1.0
+    )
     # Delayed, so that SCIP first brings back known paths that this node's LP lacks.
     model.includePricer(pricer, "paths", "constrained shortest paths", delay=True)
     model.includeHeur(

@@ -61,7 +61,7 @@ class Master:
         self._parts: list[int] = []
         self._inequalities = np.empty((2, 0), np.int64)
 
-        self._branched_up: list[Variable] = []  # SCIP's working copies, which have local bounds.
+        self.local_up: list[Variable] = []  # SCIP's working copies, which have local bounds.
         self._rows: list[Row] = []
         self._cover: list[Row] = []
         self._capacity: list[Row] = []
@@ -155,7 +155,7 @@ class Master:
 
     def cover_and_capacity_rows(self, poll: Callable[[], None]) -> list[Row]:
         """The rows of the first LP."""
-        self._branched_up = list(map(self.model.getTransformedVar, self.up))
+        self.local_up = list(map(self.model.getTransformedVar, self.up))
         self._cover = [self.row([], -1, lazy=False) for _ in self._volume]
         self._capacity = [
             self.row([(self.active[link], -1)], 0, lazy=False) for link in self.problem.graph.link
@@ -231,7 +231,7 @@ class Master:
         keys, used = np.fromiter(self._buying, np.int64, len(buying)), np.flatnonzero(buying)
         used = used[np.argsort(keys[used])]
         pair, arc = np.divmod(keys[used], len(self._tail))
-        asleep = np.array([up.getUbLocal() < 0.5 for up in self._branched_up])
+        asleep = np.array([up.getUbLocal() < 0.5 for up in self.local_up])
         return Duals(
             limit=cover * scale - _PRICING_TOLERANCE,
             capacity=np.where(asleep[self.problem.graph.link], FAR, capacity * scale),

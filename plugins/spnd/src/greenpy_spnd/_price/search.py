@@ -173,6 +173,22 @@ class Search:
             return rows
         return self.master.violated_rows(room)
 
+    def branch(self) -> int:
+        """Once y is whole, decide another link rather than a count: the links settle the counts.
+
+        That keeps the tree's size independent of how many connections a link has.
+        """
+        master = self.master
+        if not all(map(self.model.isFeasIntegral, up := lp_values(master.up))):
+            return SCIP_RESULT.DIDNOTRUN
+        self._try(up > 0.5)
+        undecided = [y.getLbLocal() < y.getUbLocal() for y in master.local_up]
+        if not any(undecided):
+            return SCIP_RESULT.CUTOFF
+        busiest = np.where(undecided, lp_values(master.active), -1).argmax()
+        self.model.branchVar(master.local_up[busiest])
+        return SCIP_RESULT.BRANCHED
+
     def check(self, solution: Solution | None) -> int:
         """Real routing decides whether the counts are a plan, whatever z says."""
         counts = self._counts(solution)
