@@ -155,6 +155,20 @@ def test_an_impossible_hour_is_named():
     assert "a - b overloads" in found.warnings[1]
 
 
+def test_a_warning_that_windows_share_is_given_once():
+    network = greenpy.Network("abc", [0, 1], [1, 2], 10, connections=10)
+    found = greenpy.schedule(greenpy.Instance(network, greenpy.Traffic([0], [1], [[1], [5], [9]])))
+    (warning,) = found.warnings
+    assert warning.startswith("Window 1: The plan cuts off 1 router: c.")
+    assert warning.endswith("Likewise in windows 2, 3.")
+
+
+def test_the_least_traffic_of_the_day_bounds_every_window():
+    heard = []
+    greenpy.schedule(line_day([2, 9, 5, 7]), progress=heard.append)
+    assert heard[2].lower_bound >= 2 * 24
+
+
 def test_a_matrix_without_traffic_needs_nothing():
     assert outline(greenpy.schedule(line_day([0, 4]))) == [
         ("00:00", "12:00", 0),

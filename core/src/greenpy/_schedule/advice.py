@@ -30,12 +30,14 @@ def obstacles(pool: Pool) -> Iterator[str]:
 
 def cautions(windows: Sequence[Window], validation: Sequence[Check]) -> Iterator[str]:
     """Each window's warnings, unsafe changes, and what failed in validation."""
-    concerned: dict[str, list[str]] = {}
+    alike: dict[str, list[tuple[int, str]]] = {}
     for number, window in enumerate(windows, 1):
         for warning in window.solution.warnings:
-            concerned.setdefault(warning, []).append(str(number))
-    for warning, numbers in concerned.items():
-        yield f"Window{'s' * (len(numbers) > 1)} {', '.join(numbers)}: {warning}"
+            alike.setdefault(warning.split(". ")[0], []).append((number, warning))
+    for (number, warning), *others in alike.values():
+        also = ", ".join(str(other) for other, _ in others)
+        likewise = f" Likewise in window{'s' * (len(others) > 1)} {also}." if others else ""
+        yield f"Window {number}: {warning}{likewise}"
     for window in windows:
         if not window.safe:
             yield _unsafe(window)

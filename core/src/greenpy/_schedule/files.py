@@ -22,7 +22,7 @@ _PORTS = ("source_ports", "target_ports")
 
 def save_schedule(schedule: Schedule, path: StrPath, power: PowerModel | None = None) -> None:
     suffix = suffix_of(path, ENDINGS)
-    check_output(path, _inputs(schedule.instance))
+    check_output(path, [*_inputs(schedule.instance), *([power.source] if power else [])])
     if suffix == ".json":
         content = json_text(schedule_to_dict(schedule, power))
     elif suffix == ".csv":

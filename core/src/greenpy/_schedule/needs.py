@@ -21,6 +21,11 @@ def routes_ignore_counts(instance: Instance) -> bool:
     return instance.routing in ("spr", "ecmp")
 
 
+def routing_key(instance: Instance, plan: Ints) -> bytes:
+    """Plans with the same key have the same `needs`."""
+    return (plan > 0 if routes_ignore_counts(instance) else plan).tobytes()
+
+
 def only(instance: Instance, matrices: list[int]) -> Instance:
     """The instance with just these matrices."""
     assert instance.traffic is not None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -67,36 +68,51 @@ def schedule(
     limit = math.inf if time_limit is None else float(time_limit)
     runner = Runner(chosen, settings, limit, lambda seconds: _tell(progress, pool, seconds))
     runner.interrupted = trial.stopped == "interrupt"
-    search, choice, fewest_switches = Search(pool, runner), None, False
+    search = Search(pool, runner)
     with runner.catching_interrupts():
-        pool.add(instance.network.connections)
+        choice, fewest_switches = _choose(search, trial)
+        result = _checked(search, choice, trial, other)
+    return replace(result, fewest_switches=fewest_switches)
+
+
+def _choose(search: Search, trial: Solution) -> tuple[Choice | None, bool]:
+    pool, runner = search.pool, search.runner
+    try:
+        pool.add(pool.instance.network.connections)
         if trial.ok and trial.plan is not None:
             pool.add(trial.plan)
         search.run()
         runner.on_tick(runner.seconds)
-        choice, fewest_switches = break_ties(search)
-    choice = choice or calmest(pool)
-    found = () if choice is None else tuple(_windows(pool, choice, runner, trial))
-    validation = () if other is None else tuple(checks(other, day, found))
-    status, bound = _status(search, found), round(day.in_hours(pool.proved.cheapest.cost), 6)
+        return break_ties(search)
+    except KeyboardInterrupt:
+        runner.interrupted = True
+        return calmest(pool), False
+
+
+def _checked(
+    search: Search, choice: Choice | None, trial: Solution, other: Instance | None
+) -> Schedule:
+    pool, runner, day = search.pool, search.runner, search.pool.day
     stopped = "interrupt" if runner.interrupted else "time limit" if search.cut_short else None
+    windows = () if choice is None else tuple(_windows(pool, choice, runner, trial))
+    validation = () if other is None else tuple(checks(other, day, windows))
+    status, bound = _status(search, windows), round(day.in_hours(pool.proved.cheapest.cost), 6)
     return Schedule(
-        instance=instance,
-        algorithm=chosen.name,
+        instance=pool.instance,
+        algorithm=trial.algorithm,
         status=status,
-        windows=found,
-        max_windows=int(windows),
+        windows=windows,
+        max_windows=pool.most_windows,
         matrix_hours=day.matrix_hours,
         lower_bound=bound if 0 < bound < math.inf or status == "optimal" else None,
-        fewest_switches=fewest_switches,
         validation=validation,
-        warnings=(*gaps(day), *(cautions(found, validation) if found else obstacles(pool))),
+        warnings=(*gaps(day), *(cautions(windows, validation) if windows else obstacles(pool))),
         notices=tuple(assumptions(day)),
         seconds=runner.seconds,
         stopped=None if status in ("optimal", "infeasible") else stopped,
         statistics={"solves": runner.solves},
         options=trial.options,
-        time_limit=None if math.isinf(limit) else limit,
+        time_limit=None if math.isinf(runner.time_limit) else runner.time_limit,
         seed=trial.seed,
         threads=trial.threads,
     )

@@ -7,7 +7,7 @@ import numpy as np
 from greenpy._model.arrays import Floats, Ints
 from greenpy._model.instance import Instance
 from greenpy._schedule.day import Day, Span
-from greenpy._schedule.needs import needs, routes_ignore_counts
+from greenpy._schedule.needs import needs, routing_key
 from greenpy._schedule.partitions import Cheapest, cheapest
 
 
@@ -63,7 +63,7 @@ class Pool:
         self._plans: dict[Span, list[Ints]] = {}
 
     def add(self, plan: Ints) -> None:
-        key = (plan > 0 if routes_ignore_counts(self.instance) else plan).tobytes()
+        key = routing_key(self.instance, plan)
         if key in self._needs:
             return
         by_matrix = needs(self.instance, plan)

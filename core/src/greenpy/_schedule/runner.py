@@ -57,12 +57,14 @@ class Runner:
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
-        """Note Ctrl-C rather than raise it, wherever it falls.
+        """Note the first Ctrl-C rather than raise it, wherever it falls.
 
         A solve that ends in a proof just after Ctrl-C would not tell of it.
         """
 
         def note(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
             self.interrupted = True
 
         ours = threading.current_thread() is threading.main_thread()
@@ -71,8 +73,6 @@ class Runner:
             signal.signal(signal.SIGINT, note)
         try:
             yield
-        except KeyboardInterrupt:
-            note()
         finally:
             if ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)

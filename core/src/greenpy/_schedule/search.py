@@ -10,8 +10,10 @@ import math
 import numpy as np
 
 from greenpy._errors import PluginError
+from greenpy._model.instance import Instance
+from greenpy._model.traffic import Traffic
 from greenpy._schedule.day import Span
-from greenpy._schedule.needs import only
+from greenpy._schedule.needs import only, routes_ignore_counts
 from greenpy._schedule.pool import Pool, Table
 from greenpy._schedule.runner import Runner
 from greenpy._solving.context import rounded_bound
@@ -57,6 +59,8 @@ class Search:
         pool = self.pool
         if not self.runner.solves:
             self.solve(pool.day.whole)
+            if self._time_left > 0 and not self.proved:
+                self._solve_floor()
             return True
         # The best schedule's own windows come first, in case time runs out.
         spans = own = self._open(pool.found.cheapest.windows)
@@ -73,26 +77,44 @@ class Search:
 
     def solve(self, span: Span, seconds: float | None = None) -> None:
         pool, slots = self.pool, self.pool.day.slots(span)
-        if seconds is None:
-            seconds = min(self.seconds_each, self._time_left)
-        solution = self.runner.solve(only(pool.instance, pool.day.matrices_of(slots)), seconds)
-        if solution.ok and solution.plan is not None:
-            pool.add(solution.plan)
-        if solution.status == "infeasible":
-            pool.proved.raise_to(math.inf, slots)
-        elif solution.lower_bound is not None:
-            pool.proved.raise_to(rounded_bound(solution.lower_bound), slots)
-        # Otherwise a wrong bound could pass for a proof.
-        if (pool.proved.counts > pool.found.counts).any():
-            raise PluginError(
-                f"The {self.runner.algorithm._title} gave a lower bound that one of its own plans "
-                "beats. Use another algorithm."
-            )
+        bound = self._bound_for(only(pool.instance, pool.day.matrices_of(slots)), seconds)
+        pool.proved.raise_to(bound, slots)
         self._unbeaten.raise_to(pool.found[span], slots)
-        self._unbeaten.update(np.minimum(self._unbeaten.counts, pool.found.counts))
-        if solution.status not in ("optimal", "infeasible"):
+        self._reconcile()
+
+    def _solve_floor(self) -> None:
+        """A bound for every window: what carries a matrix carries each demand's least value."""
+        pool, traffic = self.pool, self.pool.instance.traffic
+        assert traffic is not None
+        floor = Traffic(traffic.source, traffic.target, traffic.volume.min(axis=0))
+        if floor.pair_count and routes_ignore_counts(pool.instance):
+            bound = self._bound_for(pool.instance.replace(traffic=floor), None)
+            pool.proved.update(np.maximum(pool.proved.counts, bound))
+            self._reconcile()
+
+    def _bound_for(self, instance: Instance, seconds: float | None) -> float:
+        """Solve, and keep the plan."""
+        if seconds is None:
+            seconds = max(0.0, min(self.seconds_each, self._time_left))
+        solution = self.runner.solve(instance, seconds)
+        if solution.ok and solution.plan is not None:
+            self.pool.add(solution.plan)
+        if solution.status == "infeasible":
+            return math.inf
+        if solution.status != "optimal":
             # An algorithm that shares its time among blocks may return a little early.
             self.cut_short |= solution.stopped is not None or solution.seconds > seconds / 2
+        return rounded_bound(solution.lower_bound or 0)
+
+    def _reconcile(self) -> None:
+        proved, found = self.pool.proved.counts, self.pool.found.counts
+        # Otherwise a wrong bound could pass for a proof.
+        if (proved > found).any():
+            raise PluginError(
+                f"The {self.runner.algorithm._title} gave a lower bound that a checked plan "
+                "beats. Use another algorithm."
+            )
+        self._unbeaten.update(np.clip(self._unbeaten.counts, proved, found))
 
 
 def _first_share(pool: Pool, time_limit: float) -> float:

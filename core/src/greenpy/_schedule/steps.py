@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from greenpy._model.arrays import Ints
+from greenpy._model.arrays import Floats, Ints
 from greenpy._model.instance import Instance
 from greenpy._schedule.model import Step
-from greenpy._schedule.needs import needs, only, routes_ignore_counts
+from greenpy._schedule.needs import needs, only, routes_ignore_counts, routing_key
 from greenpy._solving.evaluation import evaluate
 from greenpy._solving.violations import in_normal_state
 
@@ -23,7 +23,7 @@ _MOST_DETOURS = 150
 
 class _Move(NamedTuple):
     link: int
-    count: int
+    active: int
 
 
 class _Order(NamedTuple):
@@ -106,6 +106,7 @@ class _OrderSearch:
     def __init__(self, traffic: _Traffic, old: Ints, peak: Ints, new: Ints) -> None:
         self._traffic, self._old = traffic, old
         self._wakes, self._sleeps = _moves(old, peak, new)
+        self._needs: dict[tuple[bool, bytes], Floats] = {}
 
     def run(self) -> _Order | None:
         total = len(self._wakes) + len(self._sleeps)
@@ -118,11 +119,18 @@ class _OrderSearch:
             elif (key := (frozenset(moves), early is None)) not in seen:
                 seen.add(key)
                 state = [self._old, *_states(self._old, moves)][-1]
-                if evaluate(self._traffic.old if early is None else self._traffic.new, state).fits:
+                if self._holds(state, started=early is not None):
                     if early is not None and len(moves) == total:
                         return _Order(moves, early)
                     stack.append(self._onward(moves, early))
         return None
+
+    def _holds(self, state: Ints, started: bool) -> bool:
+        instance = self._traffic.new if started else self._traffic.old
+        key = started, routing_key(instance, state)
+        if key not in self._needs:
+            self._needs[key] = needs(instance, state)
+        return bool((self._needs[key] <= state).all())
 
     def _onward(
         self, moves: list[_Move], early: int | None
@@ -134,7 +142,7 @@ class _OrderSearch:
             if waking and self._old[options[0].link]:
                 options = options[:1]
             elif not waking:
-                options = [move for move in options if not move.count] or options[:1]
+                options = [move for move in options if not move.active] or options[:1]
         start = [(moves, len(moves))] if early is None else []
         further = [([*moves, move], early) for move in options]
         return iter([*further, *start] if waking else [*start, *further])
