@@ -5,7 +5,7 @@ import pyscipopt as scip
 
 from greenpy_cps._problem import Cut, Floats, Ints, Problem
 
-_SETTINGS = {
+_SETTINGS: dict[str, bool | float | str] = {
     "misc/catchctrlc": False,
     # These reason from the rows at hand, and most rows are not there yet.
     "misc/allowstrongdualreds": False,
@@ -45,9 +45,11 @@ class Model:
                 strict=True,
             )
         ]
-        self._followers = {link: self._add_followers(link) for link in np.flatnonzero(stepped)}
+        self._followers = {
+            link: self._add_followers(link) for link in np.flatnonzero(stepped).tolist()
+        }
         gapped = np.flatnonzero(problem.min_links > np.maximum(problem.lower, 1))
-        self._switches = {link: self._add_switch(link) for link in gapped}
+        self._switches = {link: self._add_switch(link) for link in gapped.tolist()}
 
     def _add_followers(self, link: int) -> scip.Variable:
         """The count on the other links of a chain: at least the floor, and the thinnest's."""

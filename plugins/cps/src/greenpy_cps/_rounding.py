@@ -38,7 +38,8 @@ def rounded_rows(cut: Cut, problem: Problem) -> list[Cut]:
     rows = []
     for by_size, need in _rows(tuple(sizes.tolist()), tuple(room.tolist()), missing):
         weights = by_size[kind]
-        rows.append(Cut(cut.links[weights > 0], weights[weights > 0], need + weights @ least))
+        used = weights > 0
+        rows.append(Cut(cut.links[used], weights[used], need + float(weights @ least)))
     return rows
 
 

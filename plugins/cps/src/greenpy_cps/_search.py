@@ -48,7 +48,7 @@ class Search:
         self._report(self.plan, self.bound)
         self._separator.add_degree_cuts()
         if self._context.options["heuristic"]:
-            self._improve(self.problem.share * self.problem.upper, attempts=1)
+            self._improve(self.problem.share * self.problem.upper.astype(float), attempts=1)
         if self.bound == self.problem.cost(self.plan) or self._context.should_stop():
             return
         self.model = Model(self.problem, self._context.seed)
