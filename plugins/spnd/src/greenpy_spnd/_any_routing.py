@@ -52,6 +52,7 @@ def _energy_function(instance: Instance, context: Context) -> Callable[[bytes], 
         need = sizer.need(up)
         if need is None:
             return math.inf
+        need = need.max(axis=0)
         cost, excess = np.clip(np.ceil(need), least, most)[up].sum(), (need / most)[need > most]
         best = math.inf if context.best_plan is None else context.best_plan.sum()
         if cost < best and not len(excess):

@@ -7,6 +7,8 @@ from greenpy_spnd import _local
 from greenpy_spnd._driving.team import plan_blocks
 from greenpy_spnd._graph import build_graph
 from greenpy_spnd._search.branching import explore, new_workspace
+from greenpy_spnd._search.prices import NO_CUTS
+from greenpy_spnd._search.routes import is_narrow
 
 
 def run(instance: Instance, context: Context) -> Result:
@@ -15,10 +17,13 @@ def run(instance: Instance, context: Context) -> Result:
 
 def prepare(instance: Instance) -> None:
     _local.prepare(instance)
-    _compile()
+    _compile(metric=1)
+    if not is_narrow(instance.network.arcs.metric):
+        _compile(metric=2**31)
 
 
 @cache
-def _compile() -> None:
+def _compile(metric: int) -> None:
     graph = build_graph(_local.SMALLEST)
-    explore(graph, new_workspace(graph), 0, 0, 0)
+    graph.arcs.metric = metric
+    explore(graph, new_workspace(graph, NO_CUTS), 0, 0, 0)

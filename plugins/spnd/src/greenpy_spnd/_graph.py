@@ -17,7 +17,7 @@ Records = np.recarray
 COMPILED_ROUTINGS = ("spr", "ecmp")
 UNREACHED = 2**62
 TOLERANCE = 1e-9
-_TRACE = 1e-100
+TRACE = 1e-25  # Of the smallest room: too little to fill a connection, yet a float32.
 
 _ARC = np.dtype(
     [
@@ -54,7 +54,7 @@ _ROUTER = np.dtype(
 
 
 class Graph(NamedTuple):
-    """Arcs are sorted by tail, head and link, which is the order that breaks ties.
+    """Routers are renumbered. Arcs are sorted by tail, and then in the order that breaks ties.
 
     A pair that must stay connected has at least a trace of traffic in matrix 0. So a link is
     needed exactly if it has a load there, also under ``keep_connected``.
@@ -78,10 +78,11 @@ def least_connections(network: Network) -> Ints:
 
 def build_graph(instance: Instance) -> Graph:
     network = instance.network
-    arcs = _arcs(instance)
-    unit = arcs.room.max()
+    rank = _depth_first_ranks(network)
+    arcs = _arcs(instance, rank)
+    unit = arcs.room.min()
     arcs.room /= unit
-    volume = _volume(instance, arcs, unit)
+    volume = _volume(instance, rank, arcs, unit)
     entering = np.argsort(arcs.head, kind="stable").astype(np.uint32)
     by_link = np.argsort(arcs.link, kind="stable").reshape(network.link_count, -1)
     links = np.rec.fromarrays(
@@ -108,11 +109,18 @@ def build_graph(instance: Instance) -> Graph:
     )
 
 
-def _arcs(instance: Instance) -> Records:
+def _depth_first_ranks(network: Network) -> Ints:
+    """An order that keeps chains of routers together, so that one sweep runs along them."""
+    size, ends = network.router_count, (network.source, network.target)
+    links = coo_array((np.ones(network.link_count), ends), shape=(size, size))
+    return np.argsort(csgraph.depth_first_order(links, 0, directed=False)[0])
+
+
+def _arcs(instance: Instance, rank: Ints) -> Records:
     network = instance.network
     given = network.arcs
-    order = np.lexsort((given.link, given.head, given.tail))
-    tail, head, link = given.tail[order], given.head[order], given.link[order]
+    order = np.lexsort((given.link, given.head, rank[given.tail]))
+    tail, head, link = rank[given.tail[order]], rank[given.head[order]], given.link[order]
     position = {
         ends: arc for arc, ends in enumerate(zip(tail.tolist(), head.tolist(), strict=True))
     }
@@ -122,16 +130,16 @@ def _arcs(instance: Instance) -> Records:
     return np.rec.fromarrays([tail, head, link, back, given.metric[order], room], dtype=_ARC)
 
 
-def _volume(instance: Instance, arcs: Records, unit: float) -> Floats:
+def _volume(instance: Instance, rank: Ints, arcs: Records, unit: float) -> Floats:
     demands, size = instance.demands, instance.network.router_count
     volume = np.zeros((demands.matrix_count, size, size))
-    volume[:, demands.target, demands.source] = demands.volume / unit
+    volume[:, rank[demands.target], rank[demands.source]] = demands.volume / unit
     wanted = np.zeros((size, size), np.bool_)
-    wanted[demands.target, demands.source] = True
+    wanted[rank[demands.target], rank[demands.source]] = True
     if instance.keep_connected:
         # If the ends of every arc stay connected, so does every pair.
         wanted[arcs.head, arcs.tail] = True
-    np.maximum(volume[0], _TRACE, out=volume[0], where=wanted)
+    np.maximum(volume[0], TRACE, out=volume[0], where=wanted)
     return volume
 
 

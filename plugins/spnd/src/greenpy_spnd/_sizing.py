@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 import greenpy
-from greenpy import Instance
+from greenpy import Evaluation, Instance
 from greenpy_spnd._graph import COMPILED_ROUTINGS, Bools, Floats, Ints, least_connections
 
 
@@ -20,12 +20,12 @@ class Sizer:
         self._without_traffic = instance.replace(traffic=None)
 
     def need(self, up: Bools) -> Floats | None:
-        """Each link's worst load, in connections. None if a path is missing, or time is up."""
+        """Worst loads in connections, [matrix, link]. None if a path is missing or time is up."""
         instance, connections = self._instance, self._network.connections
         normal = greenpy.evaluate(instance, connections * up)
         if not (normal.routable and self._connected(up)):
             return None
-        share = normal.utilization / instance.max_utilization
+        share = _by_link(normal) / instance.max_utilization
         for failed in np.flatnonzero(normal.utilization) if instance.survive else ():
             others = connections * (np.arange(len(up)) != failed)
             after = greenpy.evaluate(instance, others * up)
@@ -34,14 +34,15 @@ class Sizer:
                 and len(after.unrouted) > len(greenpy.evaluate(instance, others).unrouted)
             ):
                 return None
-            share = np.maximum(share, after.utilization / instance.failure_ceiling)
+            share = np.maximum(share, _by_link(after) / instance.failure_ceiling)
         return share * connections / (1 + self._evaluator.tolerance)
 
     def plan(self, up: Bools) -> Ints | None:
         """The thinnest plan that keeps the routes of these links, if they fit."""
-        network, need = self._network, self.need(up)
-        if need is None or (need > network.connections).any():
+        network, by_matrix = self._network, self.need(up)
+        if by_matrix is None or (by_matrix > network.connections).any():
             return None
+        need = by_matrix.max(axis=0)
         sized = np.maximum(np.ceil(need).astype(np.int64), least_connections(network))
         candidates = (sized * self._without_idle(up, need), sized * up, network.connections * up)
         if self._instance.routing in COMPILED_ROUTINGS:
@@ -63,3 +64,8 @@ class Sizer:
         if not self._instance.keep_connected:
             return True
         return greenpy.evaluate(self._without_traffic, self._network.connections * up).fits
+
+
+def _by_link(evaluation: Evaluation) -> Floats:
+    by_arc, directions = evaluation.arc_utilization, 1 + evaluation.instance.network.duplex
+    return by_arc.reshape(len(by_arc), -1, directions).max(axis=2)

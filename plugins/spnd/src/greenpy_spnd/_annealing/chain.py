@@ -1,6 +1,7 @@
 """The Metropolis chain over sets of links, a slice at a time."""
 
 import math
+import os
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,6 @@ from greenpy_spnd._annealing.heap import inlined, inner
 from greenpy_spnd._annealing.live_routes import LiveRoutes, route_afresh, toggle
 from greenpy_spnd._annealing.moves import Move, propose, separates_terminals, uniform
 from greenpy_spnd._graph import Bools, Floats, Graph, Records
-
-import os
 
 _SMOOTHING = float(
     os.environ.get("SMOOTH", 0.3)
@@ -46,7 +45,7 @@ def new_chain(graph: Graph) -> Chain:
     return Chain(state, np.zeros(links, np.bool_), np.zeros(links, np.bool_), np.zeros(links))
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, no_cfunc_wrapper=True)
 def anneal(graph: Graph, routes: LiveRoutes, move: Move, chain: Chain, budget: int) -> None:
     """Move until ``budget`` routers have been touched, or no moves are left."""
     state, tally = chain.state[0], routes.tally[0]

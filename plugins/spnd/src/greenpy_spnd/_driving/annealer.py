@@ -1,27 +1,27 @@
 """One annealing chain of one block, cooled again and again, each time more slowly."""
 
 import math
-import os
 
 import numpy as np
 
 from greenpy_spnd._annealing.chain import anneal, new_chain
 from greenpy_spnd._annealing.live_routes import new_live_routes
 from greenpy_spnd._annealing.moves import new_move
-from greenpy_spnd._driving.record import Record
-from greenpy_spnd._graph import Graph
-from greenpy_spnd._sizing import Sizer
+from greenpy_spnd._driving.examiner import Examiner
+from greenpy_spnd._graph import Bools
 
-_HOT, _COLD = float(os.environ.get("HOT", 0.6)), float(os.environ.get("COLD", 0.1))
+_HOT, _COLD = 0.6, 0.1
+_SLOWER = 1.6
 _FIRST_MOVES_PER_LINK = 8
 _PATIENCE = 4  # Coolings in a row that find nothing better.
-_TOUCHES_PER_STEP = 20
+_TOUCHES_PER_STEP = 25
 
 
 class Annealer:
-    def __init__(self, graph: Graph, record: Record, sizer: Sizer, seed: int) -> None:
+    def __init__(self, examiner: Examiner, seed: int) -> None:
+        graph, record = examiner.graph, examiner.record
         self.moves = 0
-        self._graph, self._record, self._sizer = graph, record, sizer
+        self._graph, self._record, self._examiner = graph, record, examiner
         self._move, self._chain = new_move(graph, seed), new_chain(graph)
         self._state = self._chain.state[0]
         self._state["penalty"] = 2.0
@@ -39,9 +39,10 @@ class Annealer:
 
     def run(self, steps: float, steps_left: float = math.inf) -> float:
         """Anneal for about ``steps``, cooling fast enough to end within ``steps_left``."""
+        if self._graph is not self._examiner.graph:
+            self._start_from(self._routes.up)
         state, tally = self._state, self._routes.tally[0]
         state["best_cost"] = min(state["best_cost"], self._record.cost)
-        state["moves_fitting"] = 0
         moves_before, work_before = int(state["moves_left"]), int(tally["work"])
         budget = math.ceil(steps * _TOUCHES_PER_STEP)
         anneal(self._graph, self._routes, self._move, self._chain, budget)
@@ -63,24 +64,32 @@ class Annealer:
     def hand_in(self) -> None:
         """The chain's loads drift, so a plan counts only once it has been routed afresh."""
         if self._state["best_cost"] < self._record.cost:
-            self._record.offer(self._sizer.plan(self._chain.best_up))
+            self._examiner.examine(self._chain.best_up, self._state["best_cost"])
             self._state["best_cost"] = self._record.cost
             self._unchecked_steps = 0.0
 
     def _next_cooling(self) -> None:
         self._fruitless = self._fruitless + 1 if self._record.cost == self._cost_before else 0
         self._cost_before = self._record.cost
-        self._length = int(self._length * float(os.environ.get("GROW", 1.6)))
+        # The best plans lie at the edge of overload, so the chain should spend time on both sides.
+        fitting = self._state["moves_fitting"] / self._length
+        self._state["penalty"] *= 1.5 if fitting < 0.2 else 0.8 if fitting > 0.8 else 1
+        self._state["penalty"] = max(self._state["penalty"], 1)
+        self._length = int(self._length * _SLOWER)
         self._reheat()
 
     def _reheat(self) -> None:
         plan, state = self._record.plan, self._state
-        up = np.ones(len(self._graph.links), np.bool_) if plan is None else plan > 0
-        self._routes = new_live_routes(self._graph, up)
-        state["routed"], state["energy"], state["temperature"] = 0, math.inf, _HOT
-        state["cost"] = state["best_cost"] = self._record.cost
+        self._start_from(np.ones(len(self._graph.links), np.bool_) if plan is None else plan > 0)
+        state["temperature"], state["moves_fitting"] = _HOT, 0
         self._steps_done, self._moves_done = 0.0, 0
         self._cool_within(self._length)
+
+    def _start_from(self, up: Bools) -> None:
+        self._graph = self._examiner.graph
+        self._routes = new_live_routes(self._graph, up)
+        self._state["routed"], self._state["energy"] = 0, math.inf
+        self._state["cost"] = self._state["best_cost"] = self._record.cost
 
     def _cool_within(self, moves: int) -> None:
         self._state["moves_left"] = moves

@@ -3,17 +3,23 @@
 import itertools
 import math
 import threading
+from typing import TYPE_CHECKING
 
-from greenpy import Block, Context
+from greenpy import Block, Context, Network
 from greenpy_spnd._driving.annealer import Annealer
-from greenpy_spnd._driving.ladder import Ladder
+from greenpy_spnd._driving.examiner import Examiner
+from greenpy_spnd._driving.ladder import Ladder, node_steps
 from greenpy_spnd._driving.record import Record
-from greenpy_spnd._graph import Graph, Ints, build_graph, connectivity_bound
-from greenpy_spnd._sizing import Sizer
+from greenpy_spnd._graph import Ints, connectivity_bound
+
+if TYPE_CHECKING:
+    from greenpy_spnd._relaxation.program import Relaxation
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 1_000, 20_000
-# Beyond this a single node takes too long to interrupt, and no proof is in reach.
-_MOST_SEARCHED = 20_000_000  # Routers times arcs, times failures.
+_STEPS_BEFORE_RELAXING = 30_000  # About what a small block's relaxation takes.
+# Beyond these, one node or one round of cuts takes too long to interrupt. No proof is in reach.
+_LONGEST_NODE = 300_000
+_MOST_ROUTERS_RELAXED = 500
 
 
 class BlockJob:
@@ -23,18 +29,15 @@ class BlockJob:
         self.record = Record(network.connections, start)
         self.ladder: Ladder | None = None
         self.annealers: list[Annealer] = []
-        self._context, self._exact = context, exact
-        self._searched = self._annealed = 0.0
+        self._exact = exact
+        self._searched = self._annealed = self._annealed_at_last_gain = 0.0
         self._idle: list[Annealer] = []
         self._seeds = itertools.count(context.seed << 16)
-        self._lock = threading.Lock()
-        self._graph: Graph | None = None
-        if (
-            start is not None
-            and network.router_count == 2
-            and len(set(network.arcs.tail)) == len(network.arcs.tail)
-        ):
-            # A bridge leaves no choice of route.
+        self._lock, self._relaxing = threading.Lock(), threading.Lock()
+        self._examiner: Examiner | None = None
+        self._relaxation: Relaxation | None = None
+        self._wants_relaxing = network.router_count <= _MOST_ROUTERS_RELAXED
+        if start is not None and _is_bridge(network):
             self.record.raise_bound(self.record.cost)
 
     @property
@@ -48,43 +51,68 @@ class BlockJob:
 
     def work(self, threads: int, steps_left: float) -> None:
         """One slice. ``steps_left`` is what a thread can still hope to spend on this block."""
-        graph = self._prepared()
+        examiner = self._prepared()
         steps = min(max(self.steps / 8, _SHORTEST_SLICE), _LONGEST_SLICE)
         share = self._annealing_share()
         if self.ladder is not None and self._annealed >= share * self.steps:
-            searched = self.ladder.climb(steps, threads)
+            searched = self._relax(examiner, self.ladder) or self.ladder.climb(steps, threads)
             self._searched += searched
             if searched:
                 return
         if not self.record.closed:
-            # Only a run that will not finish may let the clock change its course.
-            self._anneal(graph, steps, steps_left * share if share > 0.5 else math.inf)
+            # Only a run that is far from finishing may let the clock change its course.
+            self._anneal(examiner, steps, steps_left * share if share > 0.5 else math.inf)
 
-    def _prepared(self) -> Graph:
+    def _prepared(self) -> Examiner:
         with self._lock:
-            if self._graph is None:
-                graph = self._graph = build_graph(self.block.instance)
-                self.record.raise_bound(connectivity_bound(graph))
-                cases = 1 + graph.survive * len(graph.links)
-                if self._exact and len(graph.routers) * len(graph.arcs) * cases <= _MOST_SEARCHED:
-                    self.ladder = Ladder(graph, self.record)
-            return self._graph
+            if self._examiner is None:
+                examiner = Examiner(self.block.instance, self.record)
+                self.record.raise_bound(connectivity_bound(examiner.graph))
+                if self._exact and node_steps(examiner.graph) <= _LONGEST_NODE:
+                    self.ladder = Ladder(examiner)
+                self._examiner = examiner
+            return self._examiner
 
     def _annealing_share(self) -> float:
         if self.ladder is None:
             return 1.0
-        if any(annealer.settled for annealer in self.annealers):
-            return 0.1
-        return 0.3 if self.ladder.rungs_left <= 4 else 0.8
+        if self.ladder.rungs_left <= 3:
+            return 0.15
+        return 0.3 if self._annealed > 5 * self._annealed_at_last_gain else 0.75
 
-    def _anneal(self, graph: Graph, steps: float, steps_left: float) -> None:
+    def _relax(self, examiner: Examiner, ladder: Ladder) -> float:
+        """One round of the relaxation, if it is due. Returns the steps taken."""
+        due = self._wants_relaxing and self._searched >= _STEPS_BEFORE_RELAXING
+        if not (due and self._relaxing.acquire(blocking=False)):
+            return 0
+        try:
+            # Most runs end before this, and need not wait for SCIP to load.
+            from greenpy_spnd._relaxation.program import Relaxation
+
+            relaxation = self._relaxation = self._relaxation or Relaxation(examiner.graph)
+            relaxation.improve(examiner.graph)
+            self.record.raise_bound(relaxation.bound)
+            if relaxation.done:
+                ladder.cuts, self._wants_relaxing = relaxation.cuts(), False
+            return 2_000 + 3 * len(examiner.graph.routers) * len(examiner.graph.arcs)
+        finally:
+            self._relaxing.release()
+
+    def _anneal(self, examiner: Examiner, steps: float, steps_left: float) -> None:
         with self._lock:
             if not self._idle:
-                sizer = Sizer(self.block.instance)
-                self._idle.append(Annealer(graph, self.record, sizer, next(self._seeds)))
+                self._idle.append(Annealer(examiner, next(self._seeds)))
                 self.annealers.append(self._idle[0])
-            annealer = self._idle.pop(0)
+            annealer, cost = self._idle.pop(0), self.record.cost
         steps = annealer.run(steps, steps_left)
         with self._lock:
             self._annealed += steps
+            if self.record.cost < cost:
+                self._annealed_at_last_gain = self._annealed
             self._idle.append(annealer)
+
+
+def _is_bridge(network: Network) -> bool:
+    """Then traffic has no choice of route."""
+    tails = network.arcs.tail
+    return network.router_count == 2 and len(set(tails)) == len(tails)

@@ -11,29 +11,30 @@ from greenpy_spnd._driving.block_job import BlockJob
 from greenpy_spnd._graph import Ints
 
 _SOLO_STEPS = 20_000  # Most runs end before more threads would pay.
-_CLOSING_ROUTINGS = 5  # The time to keep back, for the last check here and the core's own.
+_CLOSING_ROUTINGS = 4  # The time to keep back, for the last check here and the core's own.
+_LATENESS = 0.3  # Seconds of that which may fall after the deadline.
 
 
 def plan_blocks(instance: Instance, context: Context, *, exact: bool) -> Result:
     """Improve on the fixed routes by annealing, and if ``exact`` also search."""
     started = time.monotonic()
     start = _fixed.run(instance, context).plan
-    reserve = _CLOSING_ROUTINGS * (time.monotonic() - started)
+    closing = _CLOSING_ROUTINGS * (time.monotonic() - started)
+    context.deadline -= min(max(0, closing - _LATENESS), context.remaining / 2)
     context.report(start)
-    own = context.subtask(context.remaining - min(reserve, context.remaining / 2))
     jobs = [
-        BlockJob(block, None if start is None else np.asarray(start)[block.links], own, exact)
+        BlockJob(block, None if start is None else np.asarray(start)[block.links], context, exact)
         for block in split_into_blocks(instance)
     ]
-    team = _Team(jobs, instance.network.link_count, own, context)
+    team = _Team(jobs, instance.network.link_count, context)
     team.work(1, until_steps=_SOLO_STEPS)
     team.work_together(context.threads)
     return team.result()
 
 
 class _Team:
-    def __init__(self, jobs: list[BlockJob], links: int, clock: Context, audience: Context) -> None:
-        self._jobs, self._links, self._clock, self._audience = jobs, links, clock, audience
+    def __init__(self, jobs: list[BlockJob], links: int, context: Context) -> None:
+        self._jobs, self._links, self._context = jobs, links, context
         self._open = [job for job in jobs if not job.finished]
         self._started = time.monotonic()
         self._over = False
@@ -52,7 +53,7 @@ class _Team:
 
     def work(self, threads: int, until_steps: float = np.inf) -> None:
         """Each open block gets steps in proportion to the square of its links."""
-        while (jobs := self._open) and not (self._over or self._clock.should_stop()):
+        while (jobs := self._open) and not (self._over or self._context.should_stop()):
             steps = sum(job.steps for job in self._jobs)
             if steps >= until_steps:
                 return
@@ -60,11 +61,11 @@ class _Team:
             pace = steps / threads / max(time.monotonic() - self._started, 1e-6)
             share = _weight(job) / sum(map(_weight, jobs))
             before = job.record.cost, job.record.bound
-            job.work(threads, pace * share * self._clock.remaining if steps > 1e5 else np.inf)
+            job.work(threads, pace * share * self._context.remaining if steps > 1e5 else np.inf)
             self._open = [job for job in jobs if not job.finished]
             self._over |= job.record.closed and job.record.plan is None
             if (job.record.cost, job.record.bound) != before:
-                self._audience.report(self._plan(), self._bound())
+                self._context.report(self._plan(), self._bound())
 
     def result(self) -> Result:
         for job in self._jobs:

@@ -6,167 +6,133 @@ from typing import NamedTuple
 import numpy as np
 
 from greenpy import kernel
-from greenpy_spnd._graph import Floats, Graph, Ints
-from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node, inlined, inner
-from greenpy_spnd._search.routes import Routes, mark_stale, new_routes
-from greenpy_spnd._search.shortfall import (
-    Shortfall,
-    count_lacks,
-    duplex_shortfall,
-    new_shortfall,
-    simplex_shortfall,
-)
-from greenpy_spnd._search.sure_load import Loads, collect_loads, new_loads
+from greenpy_spnd._graph import Graph, Records
+from greenpy_spnd._search.loads import arc_need, present_loads
+from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node, inlined
+from greenpy_spnd._search.prices import Cuts
+from greenpy_spnd._search.routes import route
+from greenpy_spnd._search.tightening import Bounding, new_bounding, tighten
 
-
-class Dive(NamedTuple):
-    """One thread's stack of open nodes, and its best plan."""
-
-    nodes: Node  # [position, link]
-    best_plan: Ints
-    plan: Ints  # With every open link up, less those that carry nothing.
-    weight: Floats  # Each link's highest load, in any matrix or failure.
+# The branching that made a node. A link of -1 stands for none.
+ORIGIN = np.dtype([("link", np.int32), ("up", np.int32), ("bound", np.float64)])
+_PRESENT = np.dtype([("usable", np.int64), ("load", np.float64), ("need", np.float64)])
+_GAIN = np.dtype([("mean", np.float64), ("trials", np.float64)])
+_MEMORY = 50  # Trials that a mean gain reflects.
 
 
 class Workspace(NamedTuple):
-    routes: Routes
-    loads: Loads
-    shortfall: Shortfall
-    dive: Dive
+    """One thread's stack of open nodes, and all that it needs to work on them."""
+
+    nodes: Node  # [position, link]
+    origins: Records
+    present: Records  # Of each link with every open one up, in its worst matrix and failure.
+    gains: Records  # [link, up]: the share of the gap that such a branching closes.
+    bounding: Bounding
 
 
-def new_workspace(graph: Graph) -> Workspace:
+def new_workspace(graph: Graph, cuts: Cuts) -> Workspace:
     links = len(graph.links)
-    dive = Dive(
+    return Workspace(
         nodes=np.zeros((2 * links + 2, links), np.int32),
-        best_plan=np.zeros(links, np.int64),
-        plan=np.zeros(links, np.int64),
-        weight=np.zeros(links),
+        origins=np.zeros(2 * links + 2, ORIGIN).view(np.recarray),
+        present=np.zeros(links, _PRESENT).view(np.recarray),
+        gains=np.ones((links, 2), _GAIN).view(np.recarray),
+        bounding=new_bounding(graph, cuts),
     )
-    return Workspace(new_routes(graph), new_loads(graph), new_shortfall(graph), dive)
 
 
-def root_node(graph: Graph) -> Node:
-    return np.where(graph.links.pinned, graph.links.least, OPEN).astype(np.int32)
+def root(graph: Graph) -> tuple[Node, Records]:
+    """A stack of one node, and its origin."""
+    node = np.where(graph.links.pinned, graph.links.least, OPEN).astype(np.int32)
+    return node[np.newaxis], np.rec.array([(-1, 0, 0)], dtype=ORIGIN)
 
 
-@kernel(_nrt=False)
-def explore(graph: Graph, work: Workspace, size: int, best: int, budget: int) -> tuple[int, ...]:
-    """Look for plans cheaper than ``best`` under the first ``size`` nodes of the stack.
+@kernel(_nrt=False, no_cfunc_wrapper=True)
+def explore(
+    graph: Graph, work: Workspace, size: int, cutoff: int, budget: int
+) -> tuple[int, int, int]:
+    """Look for a plan below the cutoff, under the first ``size`` nodes of the stack.
 
-    Returns the nodes left on the stack, the best cost, and the nodes visited.
+    Returns the nodes left, the nodes visited, and a cost. If that is below the cutoff, the pinned
+    links and those with a present load may be such a plan, which the caller must size exactly.
     """
-    dive, visited = work.dive, 0
-    while size and visited < budget:
-        visited += 1
-        node = dive.nodes[size - 1]
-        bound, best = _tighten(graph, work, node, best)
-        link = _heaviest_open_link(node, dive.weight) if bound < best else -1
-        if link < 0:
-            # If no open link is loaded, every completion routes as this node's own plan does.
-            size -= 1
+    visited, cost = 0, NO_PLAN
+    work.present[0].usable = -1
+    while size and visited < budget and cost >= cutoff:
+        visited, size = visited + 1, size - 1
+        node = work.nodes[size]
+        bound = tighten(graph, work.bounding, node, cutoff)
+        _learn(work, size, bound, cutoff)
+        if bound >= cutoff:
             continue
+        if _find_present_loads(graph, work, node):
+            cost = _present_cost(graph, work.present)
+        link = _choose_link(work, node)
+        if link < 0:
+            continue  # No open link is loaded, so every completion routes as this node does.
         for other in range(len(node)):
-            dive.nodes[size, other] = node[other]
-        node[link], dive.nodes[size, link] = DOWN, graph.links[link].least
-        size += 1
-    return size, best, visited
+            work.nodes[size + 1, other] = node[other]
+        for up in range(2):
+            work.nodes[size, link] = graph.links[link].least if up else DOWN
+            origin = work.origins[size]
+            origin.link, origin.up, origin.bound = link, up, bound
+            size += 1
+    return size, visited, cost
 
 
 @inlined
-def _heaviest_open_link(node: Node, weight: Floats) -> int:
-    chosen, heaviest = -1, 0.0
+def _learn(work: Workspace, position: int, bound: float, cutoff: int) -> None:
+    origin = work.origins[position]
+    if origin.link >= 0:
+        gap = max(cutoff - origin.bound, 1)  # The cutoff may have fallen since.
+        closed = 1.5 if bound >= cutoff else max(bound - origin.bound, 0) / gap
+        gain = work.gains[origin.link, origin.up]
+        gain.trials = min(gain.trials + 1, _MEMORY)
+        gain.mean += (closed - gain.mean) / gain.trials
+
+
+@inlined
+def _choose_link(work: Workspace, node: Node) -> int:
+    """An open link that is heavily loaded, and has raised the bound both ways. -1 if none is."""
+    chosen, best = -1, -1.0
     for link in range(len(node)):
-        if node[link] == OPEN and weight[link] > heaviest:
-            chosen, heaviest = link, weight[link]
+        load = work.present[link].load
+        if node[link] == OPEN and load > 0:
+            gains = (work.gains[link, 0].mean + 0.1) * (work.gains[link, 1].mean + 0.1)
+            score = load * math.sqrt(load) * gains
+            if score > best:
+                chosen, best = link, score
     return chosen
 
 
 @inlined
-def _tighten(graph: Graph, work: Workspace, node: Node, best: int) -> tuple[int, int]:
-    """Decide all that follows from a node. Returns its bound, and the best cost so far."""
-    work.shortfall.lack[:] = 0
-    bound, routed_with = 0, -1
-    while bound < best:
-        # The first round needs no routing, and ends many nodes.
-        if graph.duplex:
-            own = duplex_shortfall(graph, node, work.shortfall)
-        else:
-            own = simplex_shortfall(graph, node, work.shortfall)
-        for count in node:
-            own += max(count, 0)
-        bound, undecided = max(bound, own), 0
-        for link in range(len(node)):
-            if node[link] == OPEN:
-                if own + 1 >= best and not work.shortfall.helps[link]:
-                    node[link] = DOWN
-                else:
-                    undecided += 1
-        if bound >= best or undecided == routed_with:
-            break
-        routed_with = undecided
-        if not _route_cases(graph, work, node) or not count_lacks(
-            graph, node, work.loads, work.shortfall
-        ):
-            return NO_PLAN, best
-        best = _keep_if_better(graph, work.dive, best)
-    return bound, best
-
-
-@inlined
-def _route_cases(graph: Graph, work: Workspace, node: Node) -> bool:
-    """Size the links for each failure, then for the normal state. False if one cannot be met.
-
-    An open link may fail too: a plan without it is then in its normal state, whose ceiling is
-    no higher.
-    """
+def _find_present_loads(graph: Graph, work: Workspace, node: Node) -> bool:
+    """Returns False if the same links are usable as last time."""
+    present, routes, loads, same = work.present, work.bounding.routes, work.bounding.loads, True
     for link in range(len(node)):
-        work.dive.plan[link], work.dive.weight[link] = 0, 0.0
-    for failed in range(len(node) - 1 if graph.survive else -1, -2, -1):
-        before = DOWN
-        if failed >= 0:
-            before, node[failed] = node[failed], DOWN
-            if before == DOWN:
-                continue
-        mark_stale(graph, work.routes, node)
-        routed = collect_loads(graph, work.routes, node, work.loads)
-        if failed >= 0:
-            node[failed] = before
-        stretch = graph.failure_room if failed >= 0 else 1.0
-        if not (routed and _size_links(graph, work.loads, work.dive, node, stretch)):
-            return False
-    return True
-
-
-@inner
-def _size_links(graph: Graph, loads: Loads, dive: Dive, node: Node, stretch: float) -> bool:
-    for position in range(len(graph.arcs)):
-        now, sure = 0.0, 0.0
-        for matrix in range(len(loads.arcs)):
-            load = loads.arcs[matrix, position]
-            now, sure = max(now, load.now), max(sure, load.sure)
-        if now > 0:
-            link, room = graph.arcs[position].link, graph.arcs[position].room * stretch
-            most = graph.links[link].most
-            if sure / room > most:
-                return False
-            node[link] = max(node[link], math.ceil(sure / room))
-            dive.plan[link] = max(dive.plan[link], math.ceil(min(now / room, most + 1)))
-            dive.weight[link] = max(dive.weight[link], now)
+        same &= present[link].usable == (node[link] != DOWN)
+        present[link].usable = node[link] != DOWN
+    if same:
+        return False
+    for link in range(len(node)):
+        present[link].load = present[link].need = 0.0
+    for failed in range(-1, len(node) if graph.survive else 0):
+        if failed < 0 or node[failed] != DOWN:
+            route(graph, routes, node, failed)
+            present_loads(graph, routes, loads)
+            for arc in range(len(graph.arcs)):
+                need, own = arc_need(graph, loads, arc, failed), present[graph.arcs[arc].link]
+                own.need, own.load = max(own.need, need), max(own.load, need * graph.arcs[arc].room)
     return True
 
 
 @inlined
-def _keep_if_better(graph: Graph, dive: Dive, best: int) -> int:
+def _present_cost(graph: Graph, present: Records) -> int:
     cost = 0
-    for link in range(len(dive.plan)):
-        rules = graph.links[link]
-        if dive.plan[link] > rules.most:
-            return best
-        if dive.plan[link] or rules.pinned:
-            dive.plan[link] = max(dive.plan[link], rules.least)
-        cost += dive.plan[link]
-    if cost < best:
-        for link in range(len(dive.plan)):
-            dive.best_plan[link] = dive.plan[link]
-    return min(cost, best)
+    for link in range(len(present)):
+        rules, need = graph.links[link], present[link].need
+        if need > rules.most:
+            return NO_PLAN
+        if need > 0 or rules.pinned:
+            cost += max(rules.least, math.ceil(need))
+    return cost

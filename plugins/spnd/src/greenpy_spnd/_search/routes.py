@@ -1,115 +1,143 @@
-"""The routes to every destination, over the links that are not down."""
+"""The routes over the links that are not down, toward a batch of 32 destinations at a time.
+
+Each destination would need its own order of routers. So every quantity here is found by sweeping
+over all routers, forth and back, until it stops changing.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from greenpy_spnd._graph import UNREACHED, Bools, Floats, Graph, Indices, Ints, Records
+from greenpy_spnd._graph import Bools, Graph, Indices, Ints, Records
+from greenpy_spnd._search.lanes import WIDTH, Rows, anywhere, fill, get, new_rows, put, where
 from greenpy_spnd._search.node import DOWN, Node, inlined, inner
 
-_HOP = np.dtype(
-    [
-        ("tail", np.uint32),
-        ("head", np.uint32),
-        ("arc", np.uint32),
-        ("link", np.uint32),
-        ("share", np.float64),  # Of the traffic at its tail.
-    ]
-)
+_STEP = np.dtype([("router", np.uint32), ("arc", np.uint32)])
+
+
+class Star(NamedTuple):
+    """Each router's usable arcs in one direction, with the routers at their other ends."""
+
+    first: Indices
+    steps: Records
 
 
 class Routes(NamedTuple):
     usable: Bools  # The links that these routes are for.
-    distance: Ints  # [target, router]
-    hops: Records  # [target, position], nearest to the target first.
-    hop_count: Ints
-    lost: Bools  # Some demand for this target has no path.
-    stale: Bools
-    queue: Indices
+    out: Star
+    into: Star
+    volume: Rows  # [batch, matrix, source]
+    distance: Rows  # [batch, router]
+    hop: Rows  # [batch, arc]: a mask of the destinations for which it is a next hop.
+    share: Rows  # [batch, router]: of its traffic, on each next hop.
+    far: int  # The distance of what cannot be reached.
+    state: Ints
+
+
+_ROUTED, _LOST = 0, 1
 
 
 def new_routes(graph: Graph) -> Routes:
-    size = len(graph.routers)
+    (matrices, size, _), arcs = graph.volume.shape, len(graph.arcs)
+    batches = -(-size // WIDTH)
+    volume = new_rows((batches, matrices, size), np.float32)
+    for batch in range(batches):
+        own = graph.volume[:, batch * WIDTH : (batch + 1) * WIDTH].transpose(0, 2, 1)
+        volume[batch, :, :, : own.shape[2]] = np.minimum(own, 1e30)
+    length = np.int32 if is_narrow(graph.arcs.metric) else np.int64
     return Routes(
-        usable=np.ones(len(graph.links), np.bool_),
-        distance=np.zeros((size, size), np.int64),
-        hops=np.recarray((size, len(graph.arcs) if graph.split else size), _HOP),
-        hop_count=np.zeros(size, np.int64),
-        lost=np.zeros(size, np.bool_),
-        stale=np.ones(size, np.bool_),
-        queue=np.zeros(size, np.uint32),
+        usable=np.zeros(len(graph.links), np.bool_),
+        out=Star(np.zeros(size + 1, np.uint32), np.recarray(arcs + 1, _STEP)),
+        into=Star(np.zeros(size + 1, np.uint32), np.recarray(arcs + 1, _STEP)),
+        volume=volume,
+        distance=new_rows((batches, size), length),
+        hop=new_rows((batches, arcs), np.int32),
+        share=new_rows((batches, size), np.float32),
+        far=int(np.iinfo(length).max // 2),
+        state=np.zeros(2, np.int64),
     )
 
 
+def is_narrow(metrics: Ints) -> bool:
+    """Whether every distance fits 32-bit lanes, which are twice as fast."""
+    return bool(metrics.sum(dtype=float) < 2**30 - 1)
+
+
+@inlined
+def in_sweep(sweep: int, step: int, size: int) -> np.uint64:
+    return np.uint64(size - 1 - step if sweep & 1 else step)
+
+
 @inner
-def mark_stale(graph: Graph, routes: Routes, node: Node) -> None:
-    """Note the targets whose routes may differ at this node.
-
-    A link matters to a target only if it lies on a shortest path, or would.
-    """
+def route(graph: Graph, routes: Routes, node: Node, failed: int) -> bool:
+    """Bring the routes up to date. ``failed`` is a link or -1. False if a demand has no path."""
+    current = routes.state[_ROUTED] == 1
     for link in range(len(node)):
-        if routes.usable[link] == (node[link] != DOWN):
-            continue
-        routes.usable[link] = node[link] != DOWN
-        one, other = graph.arcs[graph.links[link].arc], graph.arcs[graph.links[link].last_arc]
-        for target in range(len(graph.routers)):
-            distance = routes.distance[target]
-            routes.stale[target] |= (distance[one.head] + one.metric <= distance[one.tail]) | (
-                distance[other.head] + other.metric <= distance[other.tail]
-            )
+        usable = (node[link] != DOWN) & (link != failed)
+        current &= routes.usable[link] == usable
+        routes.usable[link] = usable
+    if not current:
+        _list_usable_arcs(graph, routes)
+        routes.state[_ROUTED], routes.state[_LOST] = 1, 0
+        for batch in range(len(routes.distance)):
+            _find_distances(graph, routes, batch)
+            routes.state[_LOST] |= _choose_hops(graph, routes, batch)
+    return not routes.state[_LOST]
 
 
 @inlined
-def reroute(graph: Graph, routes: Routes, target: int) -> None:
-    """Dijkstra toward one target. The frontier is short, so a sorted array beats a heap."""
-    distance, queue = routes.distance[target], routes.queue
-    for router in range(len(distance)):
-        distance[router] = UNREACHED
-    distance[target], queue[0] = 0, target
-    done, seen, hops = 0, 1, 0
-    while done < seen:
-        nearest = queue[done]
-        done += 1
-        hops = _add_hops(graph, routes, target, nearest, hops)
-        for slot in range(graph.routers[nearest].in_first, graph.routers[nearest].in_end):
-            arc = graph.arcs[graph.entering[slot]]
-            length = distance[nearest] + arc.metric
-            if length < distance[arc.tail] and routes.usable[arc.link]:
-                place = seen
-                if distance[arc.tail] == UNREACHED:
-                    seen += 1
-                else:
-                    place -= 1
-                    while queue[place] != arc.tail:
-                        place -= 1
-                while distance[queue[place - 1]] > length:
-                    queue[place] = queue[place - 1]
-                    place -= 1
-                queue[place], distance[arc.tail] = arc.tail, length
-    routes.hop_count[target], routes.stale[target] = hops, False
-    routes.lost[target] = seen < len(distance) and _any_lost(graph.volume[0, target], distance)
-
-
-@inlined
-def _add_hops(graph: Graph, routes: Routes, target: int, router: int, first: int) -> int:
-    distance, hops, end = routes.distance[target], routes.hops[target], first
-    for position in range(graph.routers[router].out_first, graph.routers[router].out_end):
+def _list_usable_arcs(graph: Graph, routes: Routes) -> None:
+    out, into, leaving, entering = routes.out, routes.into, 0, 0
+    for position in range(len(graph.arcs)):
         arc = graph.arcs[position]
-        if distance[arc.head] + arc.metric == distance[router] and routes.usable[arc.link]:
-            hop = hops[end]
-            hop.tail, hop.head, hop.arc, hop.link = router, arc.head, position, arc.link
-            hop.share = 1.0
-            end += 1
-            if not graph.split:
-                return end
-    for position in range(first, end):
-        hops[position].share = 1.0 / (end - first)
-    return end
+        out.steps[leaving].router, out.steps[leaving].arc = arc.head, position
+        leaving += routes.usable[arc.link]
+        out.first[arc.tail + 1] = leaving
+        arc = graph.arcs[graph.entering[position]]
+        into.steps[entering].router, into.steps[entering].arc = arc.tail, graph.entering[position]
+        entering += routes.usable[arc.link]
+        into.first[arc.head + 1] = entering
+    for router in range(len(graph.routers)):
+        if graph.routers[router].out_first == graph.routers[router].out_end:
+            out.first[router + 1] = out.first[router]
+        if graph.routers[router].in_first == graph.routers[router].in_end:
+            into.first[router + 1] = into.first[router]
 
 
 @inlined
-def _any_lost(volume: Floats, distance: Ints) -> bool:
-    lost = False
-    for source in range(len(distance)):
-        lost |= volume[source] > 0 and distance[source] == UNREACHED
-    return lost
+def _find_distances(graph: Graph, routes: Routes, batch: int) -> None:
+    distance, out, size = routes.distance[batch], routes.out, len(graph.routers)
+    for router in range(size):
+        put(distance, router, routes.far)
+    for target in range(batch * WIDTH, min(size, (batch + 1) * WIDTH)):
+        distance[target, target % WIDTH] = 0
+    sweep, changed = 0, fill(-1)
+    while anywhere(changed):
+        sweep, changed = sweep + 1, fill(0)
+        for step in range(size):
+            router = in_sweep(sweep, step, size)
+            before = shortest = get(distance, router)
+            for slot in range(out.first[router], out.first[router + 1]):
+                way = out.steps[slot]
+                shortest = min(shortest, get(distance, way.router) + graph.arcs[way.arc].metric)
+            put(distance, router, shortest)
+            changed |= shortest != before
+
+
+@inlined
+def _choose_hops(graph: Graph, routes: Routes, batch: int) -> bool:
+    """Returns whether a demand has no path."""
+    distance, out, lost = routes.distance[batch], routes.out, fill(0)
+    for router in range(len(graph.routers)):
+        here, ways = get(distance, router), fill(0.0)
+        lost |= (here == routes.far) & (get(routes.volume[batch, 0], router) > 0)
+        for slot in range(out.first[router], out.first[router + 1]):
+            way = out.steps[slot]
+            hop = get(distance, way.router) + graph.arcs[way.arc].metric == here
+            if not graph.split:
+                hop &= ways == 0
+            put(routes.hop[batch], way.arc, hop)
+            ways = where(hop, ways + 1, ways)
+        if graph.split:
+            put(routes.share[batch], router, fill(1.0) / max(ways, 1))
+    return anywhere(lost)

@@ -1,0 +1,47 @@
+"""Between the kernels and the record: every plan that they suggest is sized afresh."""
+
+import threading
+
+import numpy as np
+
+from greenpy import Instance
+from greenpy_spnd._driving.record import Record
+from greenpy_spnd._graph import TRACE, Bools, Graph, build_graph
+from greenpy_spnd._sizing import Sizer
+
+
+class Examiner:
+    """Also chooses which matrices the kernels see.
+
+    A few matrices of a day decide nearly everything. Leaving the rest out only lowers a bound,
+    so ``graph`` starts with the heaviest, and gains one whenever it spoils a suggested plan.
+    """
+
+    def __init__(self, instance: Instance, record: Record) -> None:
+        self.record = record
+        self._sizer = Sizer(instance)
+        self._whole = build_graph(instance)
+        self._seen = [int(self._whole.volume.sum(axis=(1, 2)).argmax())]
+        self._lock = threading.Lock()
+        self.graph = self._whole if len(self._whole.volume) == 1 else self._narrowed()
+
+    def examine(self, up: Bools, promised: int) -> None:
+        plan = self._sizer.plan(up)
+        self.record.offer(plan)
+        if (plan is None or plan.sum() > promised) and len(self._seen) < len(self._whole.volume):
+            self._add_spoiler(up)
+
+    def _add_spoiler(self, up: Bools) -> None:
+        need = self._sizer.need(up)
+        if need is None:
+            return
+        with self._lock:
+            beyond = np.maximum(need - np.ceil(need[self._seen].max(axis=0)), 0).sum(axis=1)
+            if beyond.any():
+                self._seen.append(int(beyond.argmax()))
+                self.graph = self._narrowed()
+
+    def _narrowed(self) -> Graph:
+        volume = self._whole.volume[self._seen]
+        np.maximum(volume[0], TRACE, out=volume[0], where=self._whole.volume[0] > 0)
+        return self._whole._replace(volume=volume)

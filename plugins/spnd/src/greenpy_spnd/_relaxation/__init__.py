@@ -1,0 +1,1 @@
+"""A relaxation that ignores shortest paths: each cut of the network must carry its traffic."""

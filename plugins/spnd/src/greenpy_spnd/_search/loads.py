@@ -1,0 +1,161 @@
+"""Two loads for each arc: with every open link up, and the least in any completion.
+
+They are added up in single precision, so whoever reads them allows for `rounding_margin`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from greenpy_spnd._graph import TRACE, Floats, Graph
+from greenpy_spnd._search.lanes import WIDTH, Rows, anywhere, fill, get, new_rows, put, total, where
+from greenpy_spnd._search.node import Node, inlined, inner
+from greenpy_spnd._search.routes import Routes, in_sweep
+from greenpy_spnd._search.waypoints import Waypoints, bit_of, find_waypoints, new_waypoints
+
+OUT, IN = 0, 1
+
+
+class Loads(NamedTuple):
+    arcs: Floats  # [matrix, arc]
+    routers: Floats  # [direction, matrix, router]: what is sure to leave it, and to enter it.
+    sets: Waypoints
+    flow: Rows  # [router]: what passes it, toward the batch in hand,
+    sent: Rows  # and what it sends on each next hop.
+
+
+def new_loads(graph: Graph) -> Loads:
+    matrices, size = len(graph.volume), len(graph.routers)
+    return Loads(
+        arcs=np.zeros((matrices, len(graph.arcs))),
+        routers=np.zeros((2, matrices, size)),
+        sets=new_waypoints(graph),
+        flow=new_rows((size + 3,), np.float32),
+        sent=new_rows((size,), np.float32),
+    )
+
+
+@inlined
+def rounding_margin(graph: Graph) -> float:
+    """A load times this is at most the true one: no term meets more roundings than these."""
+    return 1 - (len(graph.arcs) + 4 * len(graph.routers) + 64) * 2.0**-24
+
+
+@inlined
+def arc_need(graph: Graph, loads: Loads, arc: int, failed: int) -> float:
+    """Its load in connections, rounded down a hair. ``failed`` is a link or -1."""
+    load = loads.arcs[0, arc]
+    for matrix in range(1, len(loads.arcs)):
+        load = max(load, loads.arcs[matrix, arc])
+    room = graph.arcs[arc].room * (graph.failure_room if failed >= 0 else 1.0)
+    return load * rounding_margin(graph) / room
+
+
+@inner
+def present_loads(graph: Graph, routes: Routes, loads: Loads) -> None:
+    _clear(loads)
+    for batch in range(len(routes.distance)):
+        for router in range(len(graph.routers)):
+            put(loads.sets.fixed, router, -1)
+        for matrix in range(len(graph.volume)):
+            for router in range(len(graph.routers)):
+                put(loads.flow, router, 0)
+            _propagate(graph, routes, loads, batch, matrix)
+            _add_to_arcs(graph, routes, loads, batch, matrix)
+
+
+@inner
+def sure_loads(graph: Graph, routes: Routes, node: Node, loads: Loads) -> None:
+    _clear(loads)
+    for batch in range(len(routes.distance)):
+        find_waypoints(graph, routes, node, loads.sets, batch)
+        _fix_only_ways(graph, routes, loads.sets)
+        for matrix in range(len(graph.volume)):
+            volume = routes.volume[batch, matrix]
+            _gather_at_waypoints(volume, loads)
+            if graph.split:
+                # Part of a demand can be sure to pass a router that is not its waypoint.
+                _propagate(graph, routes, loads, batch, matrix)
+            for router in range(len(graph.routers)):
+                flow, away = get(loads.flow, router), get(routes.distance[batch], router) != 0
+                if not graph.split:
+                    put(loads.sent, router, where(get(loads.sets.fixed, router), flow, 0))
+                loads.routers[OUT, matrix, router] += total(where(away, flow, 0))
+                arriving = flow * rounding_margin(graph) + get(volume, router) * -1.000001
+                loads.routers[IN, matrix, router] += total(max(arriving, 0))
+            _add_to_arcs(graph, routes, loads, batch, matrix)
+
+
+@inlined
+def _clear(loads: Loads) -> None:
+    for matrix in range(len(loads.arcs)):
+        for arc in range(loads.arcs.shape[1]):
+            loads.arcs[matrix, arc] = 0.0
+        for router in range(loads.routers.shape[2]):
+            loads.routers[OUT, matrix, router] = loads.routers[IN, matrix, router] = 0.0
+
+
+@inlined
+def _fix_only_ways(graph: Graph, routes: Routes, sets: Waypoints) -> None:
+    """A router is also fixed if all its neighbours but one would send its traffic back."""
+    out = routes.out
+    for router in range(len(graph.routers)):
+        word, one_way, two_ways = router // WIDTH, fill(0), fill(0)
+        for slot in range(out.first[router], out.first[router + 1]):
+            onward = get(sets.passed[word], out.steps[slot].router) & bit_of(router, word) == 0
+            two_ways |= one_way & onward
+            one_way |= onward
+        put(sets.fixed, router, get(sets.fixed, router) | two_ways ^ -1)
+
+
+@inlined
+def _gather_at_waypoints(volume: Rows, loads: Loads) -> None:
+    """Four routers at a time, since one sum would wait on its own additions."""
+    for router in range(0, len(volume), 4):
+        passed, bit = loads.sets.passed[router // WIDTH], 1 << router % WIDTH
+        first = second = third = fourth = fill(0.0)
+        for source in range(len(volume)):
+            waypoints, own = get(passed, source), get(volume, source)
+            first = where(waypoints & bit, first + own, first)
+            second = where(waypoints & bit << 1, second + own, second)
+            third = where(waypoints & bit << 2, third + own, third)
+            fourth = where(waypoints & bit << 3, fourth + own, fourth)
+        put(loads.flow, router, first)
+        put(loads.flow, router + 1, second)
+        put(loads.flow, router + 2, third)
+        put(loads.flow, router + 3, fourth)
+
+
+@inner
+def _propagate(graph: Graph, routes: Routes, loads: Loads, batch: int, matrix: int) -> None:
+    """Raise each router's flow to its own traffic plus what fixed routers send it."""
+    into, size = routes.into, len(graph.routers)
+    for router in range(size):
+        put(loads.sent, router, 0)
+    sweep, changed = 0, fill(-1)
+    while anywhere(changed):
+        sweep, changed = sweep + 1, fill(0)
+        for step in range(size):
+            router = in_sweep(sweep, step, size)
+            flow = get(routes.volume[batch, matrix], router)
+            for slot in range(into.first[router], into.first[router + 1]):
+                way = into.steps[slot]
+                flow = where(
+                    get(routes.hop[batch], way.arc), flow + get(loads.sent, way.router), flow
+                )
+            if graph.split:
+                flow = max(flow, get(loads.flow, router))
+                put(loads.flow, router, flow)
+                # However often it is split, traffic must not round to nothing.
+                sends = (flow > 0) & get(loads.sets.fixed, router)
+                flow = where(sends, max(flow * get(routes.share[batch], router), TRACE), 0)
+            changed |= flow > get(loads.sent, router)
+            put(loads.sent, router, flow)
+
+
+@inlined
+def _add_to_arcs(graph: Graph, routes: Routes, loads: Loads, batch: int, matrix: int) -> None:
+    for slot in range(routes.out.first[len(graph.routers)]):
+        arc = routes.out.steps[slot].arc
+        sent = get(loads.sent, graph.arcs[arc].tail)
+        loads.arcs[matrix, arc] += total(where(get(routes.hop[batch], arc), sent, 0))

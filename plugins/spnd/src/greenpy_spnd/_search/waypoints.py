@@ -1,0 +1,108 @@
+"""The routers that a router's traffic passes in every completion of a node.
+
+Closing links never shortens a path. So if traffic must pass a waypoint whichever way it leaves,
+and its present route there is decided up, that stays its route: the router is *fixed*. A fixed
+router inherits the waypoints of its next hops, any other those that all its neighbours share.
+
+By induction along the routes of a completion, any solution of these rules holds in it. The
+largest is found by shrinking from "every router". Sets of routers are bits, 32 to a word.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from greenpy_spnd._graph import Bools, Graph
+from greenpy_spnd._search.lanes import WIDTH, Lanes, Rows, anywhere, get, new_rows, put
+from greenpy_spnd._search.node import OPEN, Node, inlined, inner
+from greenpy_spnd._search.routes import Routes, in_sweep
+
+
+class Waypoints(NamedTuple):
+    """For the batch of destinations in hand."""
+
+    passed: Rows  # [word, router]: its waypoints, itself included.
+    reached: Rows  # [word, router]: those on its present route before any link that is open.
+    fixed: Rows  # [router]: a mask.
+    by_hops: Rows  # [word]: what the next hops of the router in hand pass,
+    by_all: Rows  # and what all its neighbours do.
+    due: Bools  # A neighbour has changed since this router's last turn.
+
+
+def new_waypoints(graph: Graph) -> Waypoints:
+    size = len(graph.routers)
+    words = -(-size // WIDTH)
+    shapes = [(words, size), (words, size), (size,), (words,), (words,)]
+    return Waypoints(*(new_rows(shape, np.int32) for shape in shapes), np.zeros(size, np.bool_))
+
+
+@inlined
+def bit_of(router: int, word: int) -> int:
+    return (1 << (np.int64(router) & (WIDTH - 1))) * (np.int64(router) >> 5 == word)
+
+
+@inner
+def find_waypoints(graph: Graph, routes: Routes, node: Node, sets: Waypoints, batch: int) -> None:
+    size = len(graph.routers)
+    for word in range(len(sets.passed)):
+        for router in range(size):
+            put(sets.passed[word], router, -1)
+            put(sets.reached[word], router, -1)
+    for router in range(size):
+        sets.due[router] = True
+    sweep, changed, into = 0, True, routes.into
+    while changed:
+        sweep, changed = sweep + 1, False
+        for step in range(size):
+            router = in_sweep(sweep, step, size)
+            if sets.due[router] and _update(graph, routes, node, sets, batch, router):
+                changed = True
+                for slot in range(into.first[router], into.first[router + 1]):
+                    sets.due[into.steps[slot].router] = True
+            sets.due[router] = False
+
+
+@inlined
+def _update(
+    graph: Graph, routes: Routes, node: Node, sets: Waypoints, batch: int, router: int
+) -> bool:
+    """Apply the rules to one router. Returns whether its sets changed."""
+    # The first word is often the only one, and stays in registers.
+    by_hops, by_all, anchors, changed = _look_ahead(graph, routes, node, sets, batch, router, 0)
+    for word in range(1, len(sets.passed)):
+        more = _look_ahead(graph, routes, node, sets, batch, router, word)
+        put(sets.by_hops, word, more[0])
+        put(sets.by_all, word, more[1])
+        anchors, changed = anchors | more[2], changed | more[3]
+    fixed = anchors != 0
+    put(sets.fixed, router, fixed)
+    for word in range(len(sets.passed)):
+        if word:
+            by_hops, by_all = get(sets.by_hops, word), get(sets.by_all, word)
+        passed = by_all | by_hops & fixed | bit_of(router, word)
+        changed |= passed ^ get(sets.passed[word], router)
+        put(sets.passed[word], router, passed)
+    return anywhere(changed)
+
+
+@inlined
+def _look_ahead(
+    graph: Graph, routes: Routes, node: Node, sets: Waypoints, batch: int, router: int, word: int
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Renew one word of ``reached``.
+
+    Returns what the next hops pass, what all neighbours pass, the waypoints among these that
+    the router reaches, and the bits that changed.
+    """
+    out = routes.out
+    by_hops = by_all = reached = get(routes.distance[batch], router) != 0
+    for slot in range(out.first[router], out.first[router + 1]):
+        way = out.steps[slot]
+        aside, passed = get(routes.hop[batch], way.arc) ^ -1, get(sets.passed[word], way.router)
+        by_all &= passed
+        by_hops &= passed | aside
+        is_up = -np.int32(node[graph.arcs[way.arc].link] > OPEN)
+        reached &= get(sets.reached[word], way.router) & is_up | aside
+    before = get(sets.reached[word], router)
+    put(sets.reached[word], router, reached | bit_of(router, word))
+    return by_hops, by_all, reached & by_all, before ^ (reached | bit_of(router, word))

@@ -1,0 +1,146 @@
+"""spnd against brute force, with each of its aids forced on and off."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import greenpy
+from greenpy_spnd._driving import block_job, team
+from tests import oracle, strategies
+
+
+def assert_optimal(instance, **options):
+    solution = greenpy.solve(instance, "spnd", **{"threads": 1, **options})
+    optimum = oracle.optimum(instance)
+    assert solution.status == ("infeasible" if optimum is None else "optimal")
+    assert solution.active == solution.lower_bound == optimum
+    if optimum is not None:
+        assert oracle.plan_for(instance, set(np.flatnonzero(solution.plan))) == list(solution.plan)
+
+
+@pytest.fixture
+def search_alone(monkeypatch):
+    """No plan to start from and no annealing, so the search must find the optimum itself."""
+    monkeypatch.setattr(block_job.BlockJob, "_annealing_share", lambda job: 0)
+    monkeypatch.setattr(team._fixed, "run", lambda instance, context: greenpy.Result())
+
+
+@given(strategies.instances())
+def test_equals_brute_force(instance):
+    assert_optimal(instance)
+
+
+@given(strategies.demanding_instances())
+def test_equals_brute_force_under_any_mix_of_requirements(instance):
+    assert_optimal(instance)
+
+
+@pytest.mark.parametrize(
+    "requirement",
+    [
+        {"duplex": True},
+        {"duplex": False, "max_links": 10},
+        {"routing": "ecmp"},
+        {"matrices": 4},
+        {"max_utilization": 0.6},
+        {"survive": "link", "max_links": 8},
+        {"survive": "link", "failure_utilization": 1.5, "keep_connected": True, "max_links": 8},
+        {"keep_connected": True},
+        {"minimums": True},
+    ],
+    ids=lambda requirement: "-".join(requirement),
+)
+def test_search_alone_equals_brute_force(requirement, search_alone):
+    given(strategies.instances(**requirement))(assert_optimal_by_default)()
+
+
+def assert_optimal_by_default(instance):
+    assert_optimal(instance)
+
+
+@given(instance=strategies.demanding_instances())
+def test_priced_cuts_keep_the_optimum(instance, search_alone, monkeypatch):
+    monkeypatch.setattr(block_job, "_STEPS_BEFORE_RELAXING", 0)
+    assert_optimal(instance)
+
+
+@given(instance=strategies.demanding_instances())
+def test_threads_sharing_single_nodes_keep_the_optimum(instance, monkeypatch):
+    monkeypatch.setattr(team, "_SOLO_STEPS", 0)
+    monkeypatch.setattr(block_job, "_LONGEST_SLICE", 1)
+    monkeypatch.setattr(block_job, "_STEPS_BEFORE_RELAXING", 200)
+    assert_optimal(instance, threads=3)
+
+
+@settings(max_examples=12)
+@given(rng=strategies.generators())
+def test_more_routers_than_one_batch_of_lanes(rng, search_alone):
+    """A ring with chords, of which all but a few links are pinned so that brute force can cope."""
+    size = rng.choice([33, 40, 66])
+    ends = [(at, (at + 1) % size) for at in range(size)]
+    ends += [tuple(rng.sample(range(size), 2)) for _ in range(3)]
+    free = {*rng.sample(range(size), 1), *range(size, len(ends))}
+    network = greenpy.Network(
+        [f"r{router}" for router in range(size)],
+        *zip(*ends, strict=True),
+        40,
+        metric=[rng.choice([1, 2]) for _ in ends],
+        connections=8,
+        min_active=[int(link not in free) for link in range(len(ends))],
+    )
+    pairs = [rng.sample(range(size), 2) for _ in range(25)]
+    traffic = greenpy.Traffic(*zip(*pairs, strict=True), [rng.randint(1, 4) for _ in pairs])
+    instance = greenpy.Instance(network, traffic, routing=rng.choice(["spr", "ecmp"]))
+    plans = [
+        oracle.plan_for(instance, set(range(len(ends))) - down) for down in oracle.subsets(free)
+    ]
+    solution = greenpy.solve(instance, threads=1)
+    assert solution.status == "optimal"
+    assert solution.active == min(sum(plan) for plan in plans if plan)
+
+
+@given(rng=strategies.generators())
+def test_huge_metrics_and_capacities_far_apart(rng, search_alone, monkeypatch):
+    monkeypatch.setattr(block_job, "_STEPS_BEFORE_RELAXING", rng.choice([0, math.inf]))
+    shape = strategies.random_instance(rng, routing=rng.choice(["spr", "ecmp"]), max_links=8)
+    old, demands = shape.network, shape.demands
+    network = greenpy.Network(
+        old.routers,
+        old.source,
+        old.target,
+        [rng.choice([1, 1e4, 4e11]) for _ in old.source],
+        metric=old.metric * 2**31 + [rng.randint(0, 1) for _ in old.source],
+        connections=old.connections,
+        duplex=old.duplex,
+    )
+    volume = [rng.choice([1e-3, 0.3, 0.3, 2e3, 1e11]) for _ in demands.source]
+    traffic = greenpy.Traffic(demands.source, demands.target, volume)
+    assert_optimal(greenpy.Instance(network, traffic, routing=shape.routing))
+
+
+@pytest.mark.parametrize(("load", "active"), [(1, 1), (1 + 5e-10, 1), (1 + 2e-9, 2), (1 + 1e-7, 2)])
+def test_a_load_at_the_edge_is_sized_in_double_precision(load, active, search_alone):
+    network = greenpy.Network("abc", [0, 1, 0], [1, 2, 2], 2.0, connections=2)
+    solution = greenpy.solve(greenpy.Instance(network, greenpy.Traffic([0], [1], [load])))
+    assert (solution.status, solution.active) == ("optimal", active)
+
+
+def test_a_subnetwork_fits_where_the_full_network_overloads():
+    network = greenpy.Network("abc", [0, 1, 0], [1, 2, 2], [10, 10, 1])
+    instance = greenpy.Instance(network, greenpy.Traffic([0], [2], [5]))
+    assert greenpy.solve(instance, "spnd-fixed").status == "unknown"
+    solution = greenpy.solve(instance)
+    assert (solution.status, list(solution.plan)) == ("optimal", [1, 1, 0])
+
+
+def test_a_router_without_traffic_may_join_two_that_lack_a_link(search_alone):
+    network = greenpy.Network("abxy", [0, 2, 0, 3], [2, 1, 3, 1], 1.0)
+    assert greenpy.solve(greenpy.Instance(network, greenpy.Traffic([0], [1], [1]))).active == 2
+
+
+def test_a_block_without_traffic_sleeps_whole(search_alone):
+    network = greenpy.Network("abcd", [0, 1, 2, 3], [1, 2, 3, 1], 1.0)
+    solution = greenpy.solve(greenpy.Instance(network, greenpy.Traffic([0], [1], [1])))
+    assert (solution.status, list(solution.plan)) == ("optimal", [1, 0, 0, 0])
