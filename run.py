@@ -53,9 +53,9 @@ def set_up(with_tools):
     done = INSTALLED.read_text().split() if PYTHON.exists() and INSTALLED.exists() else []
     if state in done and ("tools" in done or not with_tools):
         return
-    print("Installing greenpy and its dependencies into .venv, once.", file=sys.stderr, flush=True)
     if not done:
         create_environment()
+    print("Installing greenpy and its dependencies into .venv, once.", file=sys.stderr, flush=True)
     target = ".[bench,dev]" if with_tools else "."
     if not run(*pip_command(), "install", "--quiet", "--disable-pip-version-check", "-e", target):
         sys.exit("The installation failed, for the reason above. Run this again to retry.")

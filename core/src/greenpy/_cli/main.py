@@ -1,5 +1,6 @@
 """The ``greenpy`` command: finds the subcommand, and turns errors into one message."""
 
+import gc
 import os
 import sys
 import threading
@@ -108,4 +109,5 @@ def main() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(exit.code if isinstance(exit.code, int) else 1)
+        gc.freeze()  # Spares the shutdown a slow search for garbage among numba's objects.
         raise

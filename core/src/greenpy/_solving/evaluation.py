@@ -68,7 +68,7 @@ class Evaluation:
 
     @property
     def max_utilization(self) -> float | None:
-        """The peak over all links and matrices; None without traffic, or if a demand has no path."""
+        """The peak over links and matrices; None without traffic, or if a demand has no path."""
         if self.instance.traffic is None or not self.routable:
             return None
         return float(self.arc_utilization.max(initial=0))
@@ -78,7 +78,7 @@ class Evaluation:
         """The peak in each matrix; None where one of its demands has no path."""
         if self.instance.traffic is None:
             return ()
-        lost = self.instance.demands.volume[:, self.unrouted].any(axis=1)
+        lost = self.instance.demands.volume[:, self.unrouted].sum(axis=1) > 0
         peaks = self.arc_utilization.max(axis=1, initial=0)
         return tuple(None if gap else float(peak) for gap, peak in zip(lost, peaks, strict=True))
 
