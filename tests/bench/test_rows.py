@@ -91,6 +91,24 @@ def test_a_run_that_was_spent_compiling_is_timed_again(study, network, register)
     assert [row["statistics"]["call"] for row in rows] == [2, 3]
 
 
+def test_a_compilation_longer_than_the_limit_gets_to_finish(study, network, register):
+    from numba.core.compiler_lock import global_compiler_lock
+
+    compiled = []
+
+    def slow_start(instance, context):
+        if not compiled:
+            with global_compiler_lock:
+                for _ in range(150):
+                    time.sleep(0.01)
+            compiled.append(True)
+        return instance.network.connections
+
+    register(greenpy.Algorithm("slow-start", "For tests", slow_start))
+    (row,) = study(network, "-a", "slow-start", *ONE, "--matrices", 1, "--time-limit", 0.1)
+    assert (row["status"], row["overran"]) == ("feasible", False)
+
+
 def test_a_damaged_file_fails_its_own_runs_only(study, network):
     write_network(network.parent, "Bad").write_text("NODES 3\nlabel x y\na 0 0\n")
     bad, good = study(network.parent, "-a", "spnd-fixed", *ONE, "--matrices", 1)

@@ -1,6 +1,5 @@
 """One run, from a parcel of files to the measured part of its row."""
 
-import dataclasses
 import math
 import os
 import platform
@@ -12,20 +11,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba.core import event
 
 import greenpy
 from greenpy._bench.job import Job, Parcel
+from greenpy._bench.timing import solve_warm
 from greenpy._errors import GreenpyError, describe
 from greenpy._loading.load import normalized
 from greenpy._model.instance import Instance
-from greenpy._model.solution import Solution
 from greenpy._plugins.offers import Algorithm, Evaluator
 from greenpy._plugins.registry import registry
 
 _LIBRARIES = ("numpy", "numba", "scipy", "networkx", "pyscipopt", "ortools", "distributed")
 _LIMITS = ("time_limit", "seed", "threads")
-_MOST_COMPILING = 0.1
 
 
 class Loader:
@@ -96,7 +93,7 @@ def _measure(job: Job, whole: Instance, announce: Callable[[str], None]) -> dict
         instance = _carrying(whole, job.planned).replace(normalization=views[0].normalization)
     else:
         instance = views[job.planned[0]] if job.planned else whole.replace(traffic=None)
-    solution = _solved_warm(instance, job, announce)
+    solution = solve_warm(instance, job, announce)
     peaks, worst = None, solution.max_utilization
     if solution.plan is not None:
         peaks = [greenpy.evaluate(view, solution.plan).max_utilization for view in views]
@@ -141,32 +138,6 @@ def _views(job: Job, whole: Instance) -> list[Instance]:
 def _carrying(whole: Instance, positions: tuple[int, ...]) -> Instance:
     assert whole.traffic is not None
     return whole.replace(traffic=whole.traffic.select(positions))
-
-
-def _solved_warm(instance: Instance, job: Job, announce: Callable[[str], None]) -> Solution:
-    """Solve a second time if the first was spent compiling what no ``prepare`` had."""
-    algorithm = registry().find(Algorithm, job.algorithm)
-    run = algorithm._load(algorithm.run)
-    compiling: list[float] = []
-
-    def on_the_clock(*arguments: Any) -> Any:
-        announce("solving")
-        with event.install_timer("numba:compiler_lock", compiling.append):
-            answer = run(*arguments)
-        announce("checking")
-        return answer
-
-    def solved() -> Solution:
-        return greenpy.solve(
-            instance,
-            dataclasses.replace(algorithm, run=on_the_clock),
-            options=job.options,
-            **{name: job.settings[name] for name in _LIMITS},
-        )
-
-    first = solved()
-    cold = sum(compiling) > _MOST_COMPILING * first.seconds
-    return solved() if cold and not first.overran else first
 
 
 @cache

@@ -137,7 +137,7 @@ def _forecast(runs: Mapping[str, "Run"], to_do: Mapping[str, "Run"], workers: in
     terminal.print_table(["algorithm", "runs", "to do"], rows, right=[1, 2])
     limits = [run.setup.settings["time_limit"] for run in to_do.values()]
     worst = f"At worst, if every run takes its time limit: {_duration(math.fsum(limits))}"
-    if limits and workers and workers > 1:
+    if len(limits) > 1 and workers and workers > 1:
         shared = max(math.fsum(limits) / workers, *limits)
         worst += f" on one worker, {_duration(shared)} on {workers}"
     click.echo(f"{worst}.")
@@ -215,7 +215,7 @@ def _showing_progress(total: int) -> Iterator[Callable[[], None]]:
 def _summarize(runs: Mapping[str, "Run"], results: Results) -> None:
     statuses = Counter(results.finished[key] for key in runs if key in results.finished)
     tally = ", ".join(f"{number:,} {status}" for status, number in statuses.most_common())
-    done = f"{statuses.total():,} of {count(len(runs), 'run')} are in {results.path}"
+    done = f"{results.path} has {statuses.total():,} of {count(len(runs), 'run')}"
     click.echo(f"{done}: {tally}." if tally else f"{done}.")
     if failed := sum(statuses[status] for status in FAILURES):
         terminal.warning(
