@@ -40,7 +40,7 @@ def test_a_schedule_weighs_its_windows_by_their_hours():
 @pytest.mark.parametrize(
     "content",
     [
-        b"speed,port,optic\n2.5G,0.5,1\n100G,3,4.5\n",
+        b"speed,port,optic\n2.5G,5.0E-01,1\n100G,3,4.5\n",
         b"\xef\xbb\xbfsep=;\r\nSpeed;Port (W);Optic (W);Note\r\n"
         b"2,5G;0,5;1;old\r\n;;;\r\n100G;3;4,5\r\n",
         "Optics\tPort speed (Gbit/s)\tPort\n1 W\t2.5\t0.5 W\n4.5W\t100\t3\n".encode("utf-16"),

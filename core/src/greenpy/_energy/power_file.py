@@ -19,6 +19,7 @@ _WORDS = {
     "optic": {"optic", "optics", "transceiver"},
     "port": {"port", "ports", "interface"},
 }
+_WATTS = re.compile(r"((?:\d{1,6}(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d\d?)?)\s*(?:w|watts?)?", re.I)
 # A smaller speed without a unit is more likely in Mbit/s or Gbit/s.
 _SURELY_BITS = 1e7
 _LARGEST_FILE = 1_000_000
@@ -97,7 +98,7 @@ def _speed(where: str, cell: str, title: str) -> float:
 
 
 def _watts(where: str, name: str, cell: str) -> float:
-    found = re.fullmatch(r"(\d{1,6}(?:[.,]\d*)?|[.,]\d+)\s*(?:w|watts?)?", cell, re.I | re.ASCII)
+    found = _WATTS.fullmatch(cell)
     if found is None:
         raise InputError(
             f"{where}: the {name} is {shown(cell)}. Write its watts, such as 1.5, or 0 for none."
