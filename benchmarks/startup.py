@@ -36,6 +36,7 @@ def main(algorithms, repeat):
 
 def seconds_of(arguments: Sequence[str], cache: str) -> float:
     environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # A normal install has its bytecode.
     started = time.monotonic()
     ended = subprocess.run([*GREENPY, *arguments], env=environment, capture_output=True, text=True)
     # An oblivious plan that overloads exits with 1, and is still printed.

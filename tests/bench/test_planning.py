@@ -136,7 +136,7 @@ def test_a_bad_run_list_names_the_line(network, tmp_path, text, message):
         (["-a", "spnd", "--routing", "rip"], "no evaluator 'rip'"),
         (["-a", "spnd", "--time-limit", "inf"], "finite --time-limit"),
         (["-a", "spnd", "--memory-limit", "lots"], "is no size"),
-        (["-a", "spnd", "--workers", 2, "--scheduler", "tcp://127.0.0.1:1"], "Give only one"),
+        (["-a", "spnd", "--workers", 2, "--scheduler", "inproc://unused"], "Give only one"),
         (["-a", "spnd", "absent.graph"], "absent.graph: there is no such file"),
     ],
 )
