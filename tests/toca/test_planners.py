@@ -74,6 +74,16 @@ def test_the_retained_share_of_a_matrix_that_just_fits_is_carried(rng):
     assert solution.max_utilization <= brute_force.FITS
 
 
+@given(generators())
+def test_fixing_several_links_at_once_keeps_the_promise(rng):
+    instance = oblivious_instance(rng, max_routers=8, max_links=12, requirements=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("greenpy_toca._rounding._LINKS_PER_FIX", 1)
+        plus = solved(instance, "toca-plus")
+    assert plus.active <= solved(instance, "toca").active
+    assert brute_force.keeps_promise(instance, plus.plan)
+
+
 def test_a_simplex_triangle_keeps_one_direction():
     """Twice the duplex plan would be 4."""
     assert solved(greenpy.Instance(ring(3, duplex=False), retention=0.3), "toca-exact").active == 3

@@ -6,8 +6,9 @@ import sys
 import pytest
 
 import greenpy
+from greenpy.testing import check_algorithm, check_evaluator
 from tests.support import reference_rows, zoo
-from tests.toca.cases import solved
+from tests.toca.cases import PLANNERS, solved
 
 
 def reference_instance(row, **options):
@@ -45,6 +46,15 @@ def test_the_five_algorithms_of_the_paper_run_in_one_process(triangle):
         if name not in greenpy.algorithms():
             pytest.skip(f"needs {name}")
         assert greenpy.solve(instance, name).ok, name
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_planners_pass_the_checks_for_any_plugin(planner):
+    check_algorithm(planner, cases=8)
+
+
+def test_mcf_passes_the_checks_for_any_plugin():
+    check_evaluator("mcf", cases=30)
 
 
 def test_describing_the_plugin_loads_no_solver():

@@ -12,10 +12,13 @@ import numpy as np
 
 from greenpy import Context, Instance, Network, Result
 from greenpy_toca._flow_lp import Flow, FlowLP
-from greenpy_toca._kernels.arrays import Floats
+from greenpy_toca._kernels.arrays import Floats, Ints
 from greenpy_toca._problem import PLAN_TOLERANCE, TOLERANCE, Problem, retained_share
 from greenpy_toca._simplex import Stalled, Unfinished
 from greenpy_toca._verify import remember
+
+# Each solve costs more in a larger network, while two links there disturb each other less.
+_LINKS_PER_FIX = 500
 
 
 def prepare(instance: Instance) -> None:
@@ -97,14 +100,29 @@ def dive(problem: Problem, lp: FlowLP) -> Iterator[Flow]:
         if not fractional.any():
             return
         # Rounded, so that equal gaps go by the order of the links and not by noise.
-        link = np.where(fractional, np.round(ceiling - usage, 7), np.inf).argmin()
-        lower[link] = ceiling[link]
+        gap = np.where(fractional, np.round(ceiling - usage, 7), np.inf)
+        links = _apart(problem.network, np.flatnonzero(gap == gap.min()))
+        lower[links] = ceiling[links]
         lp.set_bounds(lower, upper)
         lp.optimize()
         lp.shed_routes()
         flow = lp.flow()
         usage = problem.usage(flow)
         yield flow
+
+
+def _apart(network: Network, tied: Ints) -> list[int]:
+    """The first of the tied links and, in a very large network, a few more that do not touch."""
+    chosen: list[int] = []
+    routers: set[int] = set()
+    for link in tied.tolist():
+        ends = {network.source[link], network.target[link]}
+        if routers.isdisjoint(ends):
+            chosen.append(link)
+            routers |= ends
+        if len(chosen) >= network.link_count / _LINKS_PER_FIX:
+            break
+    return chosen
 
 
 def _floor(problem: Problem, values: Floats) -> Floats:
