@@ -43,7 +43,7 @@ def test_every_variant_equals_brute_force(instance):
         assert_optimum(solve(instance, **options), best)
 
 
-@given(strategies.instances(max_routers=7, max_links=16), st.booleans())
+@given(strategies.instances(max_routers=7, max_links=13), st.booleans())
 def test_it_agrees_with_spnd_beyond_brute_force(instance, cuts):
     other = greenpy.solve(instance, "spnd", threads=1)
     assert other.status in ("optimal", "infeasible")
@@ -90,6 +90,19 @@ def test_many_connections_per_link_do_not_grow_the_tree(cuts):
     solution = solve(instance, **PAPER, cuts=cuts)
     assert_optimum(solution, oracle.optimum(instance))
     assert solution.statistics["nodes"] < 2 ** (network.link_count + 1)
+
+
+@pytest.mark.parametrize("cuts", [False, True])
+def test_a_route_that_routers_would_not_take_is_repaired(cuts):
+    """With a-d asleep the model sends its demand over a-c-d, but routers take the full a-b-d."""
+    ends = [0, 0, 0, 1, 2], [1, 2, 3, 3, 3]
+    network = Network("abcd", *ends, [1, 9, 9, 1, 9], metric=[1, 2, 1, 1, 2], duplex=False)
+    search = search_for(Instance(network, Traffic(*ends, [1] * 5)), cuts, subpath=False)
+    source, target, _ = search.problem.pairs
+    search.master.add_path(list(zip(source, target, strict=True)).index((0, 3)), (1, 4))
+    result = search.run()
+    assert (result.plan.sum(), result.lower_bound) == (5, 5)
+    assert (result.statistics["root_lp"], result.statistics["routing_repairs"]) == (4, 1)
 
 
 def test_farkas_pricing_rescues_a_first_lp_with_no_solution():

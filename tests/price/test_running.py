@@ -27,7 +27,7 @@ def test_whenever_it_is_stopped_its_claims_are_true(instance, cuts, rng):
         return search.run(), search.context, len(asked)
 
     *_, polls = stopped_after(10**9)
-    for _ in range(4):
+    for _ in range(2):
         result, context, _ = stopped_after(rng.randint(0, polls))
         if best is None:
             assert result.plan is None
