@@ -1,12 +1,12 @@
 """What `cps` promises to the core and to its users."""
 
 import itertools
+import pickle
 import subprocess
 import sys
 
 import networkx as nx
 import pytest
-from numba.core import event
 
 import greenpy
 from greenpy.testing import check_algorithm
@@ -43,13 +43,6 @@ class Countdown(greenpy.Context):
 
 def test_it_passes_the_checks_for_any_algorithm():
     check_algorithm("cps", cases=12)
-
-
-def test_nothing_is_compiled_on_the_clock(grid):
-    greenpy.solve(grid, "cps", time_limit=0)
-    with event.install_recorder("numba:compiler_lock") as loading:
-        _planner.run(grid, Countdown(10**9))
-    assert not loading.buffer
 
 
 def test_stopped_at_any_moment_it_has_a_valid_plan_and_a_true_bound(grid):
@@ -129,10 +122,21 @@ def test_traffic_that_the_plan_cannot_carry_is_reported():
     assert "does not carry the traffic" in solution.warnings[0]
 
 
-def test_describing_the_plugin_loads_no_solver():
-    script = (
-        "import sys, greenpy_cps; greenpy_cps.greenpy_algorithms();"
-        "print({'numba', 'ortools', 'pyscipopt', 'scipy', 'networkx'} & set(sys.modules))"
-    )
-    output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert output.stdout == "set()\n"
+FRESH_PROCESS = """
+import pickle, sys, greenpy, greenpy_cps
+greenpy_cps.greenpy_algorithms()
+print("solvers:", {"numba", "ortools", "pyscipopt", "scipy", "networkx"} & set(sys.modules))
+
+from numba.core import event
+instance = pickle.load(sys.stdin.buffer)
+greenpy.solve(instance, "cps", time_limit=0)
+with event.install_recorder("numba:compiler_lock") as late:
+    greenpy.solve(instance, "cps", time_limit=None)
+print("late kernels:", len(late.buffer))
+"""
+
+
+def test_solvers_load_only_for_a_solve_and_kernels_before_its_clock_starts(grid):
+    command = [sys.executable, "-c", FRESH_PROCESS]
+    output = subprocess.run(command, input=pickle.dumps(grid), capture_output=True, check=True)
+    assert output.stdout.decode().splitlines() == ["solvers: set()", "late kernels: 0"]

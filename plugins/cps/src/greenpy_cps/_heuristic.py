@@ -69,6 +69,13 @@ class Heuristic:
                 to_beat = problem.cost(plan)
                 yield plan.copy()
 
+    def load_kernels(self) -> None:
+        """Call each kernel as the search will, so that none is compiled on the clock."""
+        plan = self._problem.upper.copy()
+        cover = self._cover(plan)
+        _move(cover, 0, _fewer(cover, 0))
+        list(self.plans(np.zeros(len(plan)), self._problem.cost(self._problem.upper), attempts=1))
+
     def _make_valid(self, plan: Ints, counts: Floats) -> bool:
         while not self._should_stop():
             if not list(self._separator.violated(plan)):

@@ -84,5 +84,6 @@ def _compile_kernels() -> None:
     ring = Network("abc", [0, 1, 2], [1, 2, 0], 1.0)
     problem, rng = problem_of(Instance(ring, retention=0.5)), np.random.default_rng(0)
     separator, nothing = Separator(problem, essential_pairs(problem)), np.zeros(ring.link_count)
-    list(Heuristic(separator, rng, lambda: False).plans(nothing, ring.installed + 1, attempts=1))
+    Heuristic(separator, rng, lambda: False).load_kernels()
+    separator.thin(nothing)
     Partitions(separator, rng).violated(nothing)

@@ -23,6 +23,8 @@ _LEAST_RELATIVE_VIOLATION = 1e-5
 _BOUND_NOISE = 1e-4
 # Of all maximum flows. Effort is not counted in seconds, so that a run can be repeated.
 _HEURISTIC_SHARE = 0.2
+# Above this, the first LP and its bound come sooner than a heuristic plan without an LP.
+_SMALL_LINK_COUNT = 300
 
 
 class Search:
@@ -47,7 +49,7 @@ class Search:
     def run(self) -> None:
         self._report(self.plan, self.bound)
         self._separator.add_degree_cuts()
-        if self._context.options["heuristic"]:
+        if self._context.options["heuristic"] and len(self.plan) <= _SMALL_LINK_COUNT:
             self._improve(self.problem.share * self.problem.upper.astype(float), attempts=1)
         if self.bound == self.problem.cost(self.plan) or self._context.should_stop():
             return
@@ -112,6 +114,7 @@ class Search:
 
     def round_lp(self, finder: scip.Heur, *, node_is_done: bool) -> Any:
         """Look for a better plan near the node's LP solution, if the heuristic is due."""
+        self._keep_in_touch()
         solver, flows_before = self.model.scip, self._separator.flows_solved
         due = self._heuristic_effort <= _HEURISTIC_SHARE * flows_before
         due |= node_is_done and solver.getNNodes() == 1
