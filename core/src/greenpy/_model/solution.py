@@ -41,6 +41,8 @@ class Solution:
         ``"time limit"`` or ``"interrupt"`` if the run was cut short.
     overran
         The algorithm did not stop when told to, so this is the best that it had reported.
+    oblivious, caveat
+        As the algorithm declares them.
     """
 
     instance: Instance
@@ -59,6 +61,8 @@ class Solution:
     time_limit: float | None = None
     seed: int = 0
     threads: int = 1
+    oblivious: bool = False
+    caveat: str = ""
 
     def __post_init__(self) -> None:
         if self.status not in get_args(Status):

@@ -13,7 +13,6 @@ from greenpy._model.solution import Solution
 from greenpy._plans.evaluation_file import peak_loads
 from greenpy._plans.plan_file import ports_to_shut
 from greenpy._plans.tables import overloads
-from greenpy._plugins.registry import algorithms
 from greenpy._solving.context import rounded_bound
 from greenpy._solving.evaluation import Evaluation, evaluate
 from greenpy._text import count, percent, printable, rate
@@ -84,17 +83,16 @@ def _headline(solution: Solution) -> str:
 
 
 def _solution_facts(solution: Solution, power: "PowerModel | None") -> Iterator[Fact]:
-    algorithm = algorithms().get(solution.algorithm)
     run = (
         f"{solution.algorithm}, {solution.seconds:.2f} s{_STOPPED.get(solution.stopped or '', '')}"
     )
-    oblivious = algorithm is not None and algorithm.oblivious
+    oblivious = solution.oblivious
     yield "Proof", f"{_proof(solution, oblivious)} ({run})"
     if solution.evaluation is None:
         return
     yield from _plan_facts(solution.evaluation, solution.ecmp_evaluation, power)
-    if algorithm is not None and algorithm.caveat:
-        yield "Promise", printable(algorithm.caveat)
+    if solution.caveat:
+        yield "Promise", printable(solution.caveat)
     instance = solution.instance
     if oblivious and instance.traffic is not None and instance.routing not in ("spr", "ecmp"):
         yield "Shortest paths", _busiest(evaluate(instance, solution.plan, routing="spr"))

@@ -8,7 +8,6 @@ from greenpy._energy import PowerModel, watts_saved
 from greenpy._loading.document import Caution
 from greenpy._model.instance import Instance
 from greenpy._model.solution import Solution
-from greenpy._plugins.registry import algorithms
 from greenpy._schedule.model import Schedule
 from greenpy._solving.context import rounded_bound
 from greenpy._solving.evaluation import Evaluation, evaluate
@@ -41,16 +40,15 @@ class Verdict(NamedTuple):
 
 def of_solution(solution: Solution, power: PowerModel | None = None) -> Verdict:
     against, evaluation = _checked_against(solution.instance), solution.evaluation
-    algorithm = algorithms().get(solution.algorithm)
     if evaluation is None:
         headline, rest = _nothing_found(solution, "plan")
         return Verdict(False, headline, f"{rest} for {against}.", solution.warnings)
-    caveat = f"{algorithm.caveat if algorithm else ''} {_unprotected(evaluation)}".strip()
+    caveat = f"{solution.caveat} {_unprotected(evaluation)}".strip()
     if not solution.ok:
         rest = f"it would put {_asleep(evaluation)} to sleep, but {_failure(solution, against)}."
         return Verdict(False, "Do not apply this plan:", rest, solution.warnings, caveat)
     # An oblivious algorithm's bound says nothing of plans made for this traffic.
-    rival = "plan with the same guarantee" if algorithm and algorithm.oblivious else "plan"
+    rival = "plan with the same guarantee" if solution.oblivious else "plan"
     rest = f"{_saving(evaluation, power)}; {_proof(solution, rival)}; checked against {against}."
     return Verdict(True, f"{_asleep(evaluation)} can sleep,", rest, solution.warnings, caveat)
 

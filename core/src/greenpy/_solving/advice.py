@@ -12,7 +12,7 @@ def blockers(full: Evaluation) -> Iterator[str]:
         yield "The full network meets every requirement, so a longer --time-limit may find a plan."
         return
     for violation in full.violations:
-        yield f"With every connection up: {violation}"
+        yield f"With every connection up, {violation[0].lower()}{violation[1:]}"
     yield from cures(full)
 
 

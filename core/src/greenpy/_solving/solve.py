@@ -92,6 +92,8 @@ def solve(
         time_limit=None if math.isinf(limit) else float(limit),
         seed=int(seed),
         threads=int(threads),
+        oblivious=chosen.oblivious,
+        caveat=chosen.caveat,
         **verdict,
     )
 

@@ -14,22 +14,32 @@ class Examiner:
     """Also chooses which matrices the kernels see.
 
     A few matrices of a day decide nearly everything. Leaving the rest out only lowers a bound,
-    so ``graph`` starts with the heaviest, and gains one whenever it spoils a suggested plan.
+    so ``graph`` starts with one or two, and gains one whenever it spoils a suggested plan.
     """
 
     def __init__(self, instance: Instance, record: Record) -> None:
         self.record = record
         self._sizer = Sizer(instance)
         self._whole = build_graph(instance)
-        self._seen = [int(self._whole.volume.sum(axis=(1, 2)).argmax())]
         self._lock = threading.Lock()
-        self.graph = self._whole if len(self._whole.volume) == 1 else self._narrowed()
+        self.graph, self._seen = self._whole, [0]
+        if len(self._whole.volume) > 1:
+            self._seen = self._first_matrices()
+            self.graph = self._narrowed()
 
     def examine(self, up: Bools, promised: int) -> None:
         plan = self._sizer.plan(up)
         self.record.offer(plan)
         if (plan is None or plan.sum() > promised) and len(self._seen) < len(self._whole.volume):
             self._add_spoiler(up)
+
+    def _first_matrices(self) -> list[int]:
+        """The one with most traffic, and the one that fills a link of the full network most."""
+        links = self._whole.links
+        chosen = {self._whole.volume.sum(axis=(1, 2)).argmax()}
+        if (need := self._sizer.need(np.ones(len(links), np.bool_))) is not None:
+            chosen.add((need / links.most).max(axis=1).argmax())
+        return sorted(map(int, chosen))
 
     def _add_spoiler(self, up: Bools) -> None:
         need = self._sizer.need(up)

@@ -1,0 +1,94 @@
+"""Runs on networks too large for brute force: limits, repeatability and the known answers."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import greenpy
+from tests.support import reference_rows, zoo
+
+
+def mesh(routers, seed, duplex=False):
+    graph = nx.connected_watts_strogatz_graph(routers, 4, 0.3, seed=seed)
+    nx.set_edge_attributes(graph, 10.0, "capacity")
+    nx.set_edge_attributes(graph, 1, "metric")
+    traffic = np.random.default_rng(seed).random((routers, routers))
+    options = {"connections": 5, "normalize": True, "retention": 0.6, "duplex": duplex}
+    return greenpy.Instance.from_networkx(graph, traffic, **options)
+
+
+@pytest.mark.parametrize("algorithm", ["spnd", "spnd-local"])
+def test_the_time_limit_leaves_a_checked_plan_and_a_bound(algorithm):
+    instance = mesh(60, 1)
+    solution = greenpy.solve(instance, algorithm, time_limit=1)
+    assert (solution.status, solution.stopped, solution.ok) == ("feasible", "time limit", True)
+    assert 60 <= solution.lower_bound < solution.active
+    assert solution.active <= greenpy.solve(instance, "spnd-fixed").active
+
+
+def test_no_time_at_all_still_gives_the_fixed_plan():
+    instance = mesh(20, 1)
+    fixed = greenpy.solve(instance, "spnd-fixed")
+    assert greenpy.solve(instance, time_limit=0).active == fixed.active
+
+
+def test_one_thread_and_one_seed_repeat_exactly():
+    instance = mesh(11, 2, duplex=True)
+    first, second = (greenpy.solve(instance, threads=1, seed=7) for _ in range(2))
+    assert first.status == "optimal"
+    assert first.statistics["nodes"] > 1000
+    assert (list(first.plan), first.statistics) == (list(second.plan), second.statistics)
+    assert greenpy.solve(instance, threads=2).active == first.active
+
+
+def test_the_unit_does_not_matter():
+    instance = mesh(9, 3, duplex=True)
+    graph = instance.to_networkx()
+    plans = []
+    for unit in (2.0**-40, 1, 2.0**40):
+        for name in ("capacity", "reverse_capacity"):
+            nx.set_edge_attributes(graph, 10.0 * unit, name)
+        network = greenpy.Instance.from_networkx(graph).network
+        scaled = instance.replace(network=network, normalization=instance.normalization * unit)
+        plans.append(list(greenpy.solve(scaled, threads=1).plan))
+    assert plans[0] == plans[1] == plans[2]
+
+
+def sample_instance(row):
+    duplex, connections = row["mode"] == "duplex", int(row["connections"])
+    return zoo(
+        row["network"], duplex=duplex, connections=connections, retention=float(row["retention"])
+    )
+
+
+def test_geant2012():
+    solution = greenpy.solve(zoo("Geant2012", retention=0.7))
+    assert (solution.status, solution.active, solution.installed) == ("optimal", 39, 61)
+
+
+def test_fixed_equals_the_reference_in_every_row():
+    for row in reference_rows("spnd.csv"):
+        assert greenpy.solve(sample_instance(row), "spnd-fixed").active == int(row["fixed"]), row
+
+
+def test_spnd_never_contradicts_the_reference():
+    for row in reference_rows("spnd.csv")[::13]:
+        solution = greenpy.solve(sample_instance(row), time_limit=0.2)
+        assert solution.lower_bound <= int(row["best"]), row
+        assert row["proved"] != "yes" or solution.active >= int(row["best"]), row
+
+
+def test_spnd_proves_every_operator_case():
+    for row in reference_rows("operator.csv"):
+        instance = zoo(
+            row["network"],
+            int(row["matrices"]),
+            connections=5,
+            routing=row["routing"],
+            retention=float(row["retention"]),
+            max_utilization=float(row["max_utilization"]),
+            survive=row["survive"] or None,
+        )
+        solution = greenpy.solve(instance)
+        assert solution.status in ("optimal", "infeasible"), row
+        assert str(solution.active or "infeasible") == row["optimum"], row
