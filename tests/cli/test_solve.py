@@ -78,7 +78,7 @@ def test_the_failure_or_matrix_that_blocks_a_plan_is_named(write, folder):
     write(["a,b,1,10,1", "b,c,1,5,1", "a,c,1,10,1"], ["a,b,8"])
     result = solve("--survive", "link")
     assert result.exit_code == 1
-    assert "If a - b fails, link b - c overloads" in result.stderr
+    assert "a - b fails, link b - c overloads" in result.stderr
     assert solve("--survive", "link", "--failure-utilization", "1.6").exit_code == 0
     (folder / "evening.csv").write_text("source,target,traffic\na,b,11\n")
     assert "in matrix evening" in solve("evening.csv").stderr
