@@ -8,6 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Callable
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
@@ -26,8 +27,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile a function with numba: cached on disk, and free of the GIL.
 
     Keywords go to ``numba.njit``. numba's own cache misses a change to a kernel called from
-    another file. This one is renewed when any Python file in the function's folder changes,
-    so keep kernels that call each other in one folder.
+    another file. This one is renewed when any Python file changes in the function's folder
+    or in a package above it, so keep a kernel and all that it uses there.
     """
     if function is None:
         return lambda function: kernel(function, **options)
@@ -45,7 +46,9 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 @cache
 def _cache_folder(sources: Path) -> Path | None:
     """A writable folder for this exact text of the sources, if there is one."""
-    text = _digest(b"".join(file.read_bytes() for file in sorted(sources.glob("*.py"))))
+    packages = takewhile(lambda folder: (folder / "__init__.py").is_file(), sources.parents)
+    files = sorted(file for folder in (sources, *packages) for file in folder.glob("*.py"))
+    text = _digest(b"".join(file.read_bytes() for file in files))
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     roots = [Path(chosen)] if chosen else []
     for root in (*roots, platformdirs.user_cache_path("greenpy"), sources / "__pycache__"):

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from greenpy import kernel
-from greenpy_spnd._annealing.heap import inlined, inner
 from greenpy_spnd._annealing.live_routes import LiveRoutes, route_afresh, toggle
 from greenpy_spnd._annealing.moves import Move, propose, separates_terminals, uniform
+from greenpy_spnd._compiling import inlined, inner, merged
 from greenpy_spnd._graph import Bools, Floats, Graph, Records
 
 _SMOOTHING = float(
@@ -86,7 +86,7 @@ def _disconnects(graph: Graph, routes: LiveRoutes, move: Move) -> bool:
     return False
 
 
-@inner
+@merged
 def _switch_to(graph: Graph, routes: LiveRoutes, up: Bools) -> None:
     # Up before down, so that no router loses its path on the way.
     for wanted in (True, False):
@@ -95,7 +95,7 @@ def _switch_to(graph: Graph, routes: LiveRoutes, up: Bools) -> None:
                 toggle(graph, routes, link)
 
 
-@inlined
+@merged
 def _rate(graph: Graph, routes: LiveRoutes, chain: Chain, limit: float) -> tuple[float, int]:
     """The energy and the cost. Failures only add to them, so stop once past the limit."""
     for link in range(len(chain.need)):

@@ -5,11 +5,8 @@ Entry 0 is the size, and entry 1 the number of low bits that hold a router.
 
 import numpy as np
 
-from greenpy import kernel
+from greenpy_spnd._compiling import inlined
 from greenpy_spnd._graph import Ints
-
-inner = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-inlined = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 
 
 def new_heap(routers: int, capacity: int) -> Ints:

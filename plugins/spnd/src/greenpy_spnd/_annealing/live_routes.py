@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from greenpy_spnd._annealing.heap import inlined, inner, new_heap, pop, push
+from greenpy_spnd._annealing.heap import new_heap, pop, push
+from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import UNREACHED, Bools, Floats, Graph, Indices, Ints, Records
 
 _ROUTE = np.dtype([("distance", np.int64), ("first_hop", np.uint32), ("ways", np.int32)])

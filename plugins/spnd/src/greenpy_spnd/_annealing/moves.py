@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from greenpy_spnd._annealing.heap import inlined, inner
 from greenpy_spnd._annealing.live_routes import LiveRoutes
+from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import Bools, Graph, Indices
 
 

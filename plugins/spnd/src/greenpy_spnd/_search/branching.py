@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from greenpy import kernel
+from greenpy_spnd._compiling import inlined, merged
 from greenpy_spnd._graph import Graph, Records
 from greenpy_spnd._search.loads import arc_need, present_loads
-from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node, inlined
+from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node
 from greenpy_spnd._search.prices import Cuts
 from greenpy_spnd._search.routes import route
 from greenpy_spnd._search.tightening import Bounding, new_bounding, tighten
@@ -105,7 +106,7 @@ def _choose_link(work: Workspace, node: Node) -> int:
     return chosen
 
 
-@inlined
+@merged
 def _find_present_loads(graph: Graph, work: Workspace, node: Node) -> bool:
     """Returns False if the same links are usable as last time."""
     present, routes, loads, same = work.present, work.bounding.routes, work.bounding.loads, True

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import TRACE, Floats, Graph
 from greenpy_spnd._search.lanes import WIDTH, Rows, anywhere, fill, get, new_rows, put, total, where
-from greenpy_spnd._search.node import Node, inlined, inner
+from greenpy_spnd._search.node import Node
 from greenpy_spnd._search.routes import Routes, in_sweep
 from greenpy_spnd._search.waypoints import Waypoints, bit_of, find_waypoints, new_waypoints
 

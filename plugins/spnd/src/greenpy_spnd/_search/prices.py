@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import Floats, Graph, Records
-from greenpy_spnd._search.node import DOWN, NO_PLAN, Node, inlined, inner
+from greenpy_spnd._search.node import DOWN, NO_PLAN, Node
 
 _ROW = np.dtype(
     [("first", np.uint32), ("end", np.uint32), ("demand", np.float64), ("price", np.float64)]

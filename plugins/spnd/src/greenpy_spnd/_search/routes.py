@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import Bools, Graph, Indices, Ints, Records
 from greenpy_spnd._search.lanes import WIDTH, Rows, anywhere, fill, get, new_rows, put, where
-from greenpy_spnd._search.node import DOWN, Node, inlined, inner
+from greenpy_spnd._search.node import DOWN, Node
 
 _STEP = np.dtype([("router", np.uint32), ("arc", np.uint32)])
 

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import Bools, Graph, Indices, Ints
 from greenpy_spnd._search.loads import OUT, Loads, rounding_margin
-from greenpy_spnd._search.node import DOWN, Node, inlined, inner
+from greenpy_spnd._search.node import DOWN, Node
 
 
 class Shortfall(NamedTuple):

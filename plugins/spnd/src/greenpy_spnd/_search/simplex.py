@@ -1,8 +1,11 @@
 """The shortfall of a simplex node."""
 
+import numpy as np
+
+from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import Graph
 from greenpy_spnd._search.loads import OUT
-from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node, inlined, inner
+from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node
 from greenpy_spnd._search.shortfall import Shortfall, arc_at, star
 
 _SPENT = 2**30
@@ -11,7 +14,7 @@ _SPENT = 2**30
 @inner
 def simplex_shortfall(graph: Graph, node: Node, work: Shortfall) -> int:
     """Pack cuts that lack connections and share no arc. Small cuts go first: they block least."""
-    size, terminals = len(graph.routers), 0
+    size, terminals = len(graph.routers), np.int64(0)
     for link in range(len(node)):
         work.helps[link] = False
     for router in range(size):
@@ -19,7 +22,7 @@ def simplex_shortfall(graph: Graph, node: Node, work: Shortfall) -> int:
         work.seen[router] = False
         for direction in range(2):
             work.cut_size[direction, router] = 0 if graph.routers[router].is_terminal else _SPENT
-    missing = _pack_stars(graph, node, work, 2)
+    missing = _pack_stars(graph, node, work, np.int64(2))
     limit = 1
     while limit < _SPENT:
         smallest = _SPENT
@@ -36,7 +39,7 @@ def simplex_shortfall(graph: Graph, node: Node, work: Shortfall) -> int:
                             work.helps[work.border[position]] = True
                 smallest = min(smallest, work.cut_size[direction, router])
         if limit <= 2 < smallest:
-            missing += _pack_stars(graph, node, work, 1)
+            missing += _pack_stars(graph, node, work, np.int64(1))
         limit = smallest
     return missing
 

@@ -3,10 +3,11 @@
 import math
 from typing import NamedTuple
 
+from greenpy_spnd._compiling import merged
 from greenpy_spnd._graph import Graph
 from greenpy_spnd._search.duplex import duplex_shortfall
 from greenpy_spnd._search.loads import Loads, arc_need, new_loads, sure_loads
-from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node, inlined
+from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node
 from greenpy_spnd._search.prices import SLACK, Cuts, Ledger, new_ledger, priced_shortfall
 from greenpy_spnd._search.routes import Routes, new_routes, route
 from greenpy_spnd._search.shortfall import Shortfall, count_lacks, new_shortfall
@@ -27,7 +28,7 @@ def new_bounding(graph: Graph, cuts: Cuts) -> Bounding:
     )
 
 
-@inlined
+@merged
 def tighten(graph: Graph, work: Bounding, node: Node, cutoff: int) -> float:
     """Returns NO_PLAN if no completion costs less than the cutoff.
 
@@ -60,7 +61,7 @@ def tighten(graph: Graph, work: Bounding, node: Node, cutoff: int) -> float:
             return decided + (counted + priced) / 2
 
 
-@inlined
+@merged
 def _size_for_sure_loads(graph: Graph, work: Bounding, node: Node) -> bool:
     """Raise the node's counts for each failure, then the normal state. False if none will do.
 

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import Bools, Graph
 from greenpy_spnd._search.lanes import WIDTH, Lanes, Rows, anywhere, get, new_rows, put
-from greenpy_spnd._search.node import OPEN, Node, inlined, inner
+from greenpy_spnd._search.node import OPEN, Node
 from greenpy_spnd._search.routes import Routes, in_sweep
 
 
@@ -68,7 +69,8 @@ def _update(
 ) -> bool:
     """Apply the rules to one router. Returns whether its sets changed."""
     # The first word is often the only one, and stays in registers.
-    by_hops, by_all, anchors, changed = _look_ahead(graph, routes, node, sets, batch, router, 0)
+    word = np.int64(0)
+    by_hops, by_all, anchors, changed = _look_ahead(graph, routes, node, sets, batch, router, word)
     for word in range(1, len(sets.passed)):
         more = _look_ahead(graph, routes, node, sets, batch, router, word)
         put(sets.by_hops, word, more[0])
