@@ -105,7 +105,7 @@ def _settle(entering: Star, up: Bools, target: int, scratch: Scratch) -> int:
     for router in range(len(distance)):
         distance[router] = UNREACHED
     distance[target], heap[0] = 0, target
-    size, reached = np.int64(1), 0  # A plain 1 would have numba compile the heap twice.
+    size, reached = int(np.int64(1)), 0  # For a literal 1, numba would compile the heap twice.
     while size:
         length, router = heap[0] >> bits, heap[0] & ((1 << bits) - 1)
         size = _pop(heap, size)

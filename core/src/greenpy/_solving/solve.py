@@ -4,10 +4,11 @@ import math
 import os
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
-from greenpy._errors import InputError
+from greenpy._errors import GreenpyError, InputError
 from greenpy._model.instance import Instance
 from greenpy._model.network import Network
 from greenpy._model.solution import Solution
@@ -119,13 +120,12 @@ def _prepare(algorithm: Algorithm, instance: Instance) -> None:
         if function is not None:
             algorithm._load(function)
     if instance.routing not in _warmed:
-        path = Instance(Network("abc", [0, 1], [1, 2], 1.0), Traffic([0], [2], [1.0]))
-        split_into_blocks(path)
-        if instance.routing in ("spr", "ecmp"):
-            evaluate(path, routing=instance.routing)
-        else:
-            evaluator = registry().find(Evaluator, instance.routing)
-            evaluator._load(evaluator.route)
+        kite = Network("abcd", [0, 1, 0, 2], [1, 2, 2, 3], 1.0)
+        toy = Instance(kite, Traffic([0], [3], [1.0]))
+        split_into_blocks(toy)
+        # An evaluator may need more than a toy offers. If it is broken, the real call will say so.
+        with suppress(GreenpyError):
+            evaluate(toy, routing=instance.routing)
         _warmed.add(instance.routing)
     if algorithm.prepare is not None:
         algorithm._call(algorithm.prepare, instance)

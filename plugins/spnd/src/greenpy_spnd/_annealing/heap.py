@@ -3,6 +3,8 @@
 Entry 0 is the size, and entry 1 the number of low bits that hold a router.
 """
 
+from typing import Any
+
 import numpy as np
 
 from greenpy_spnd._compiling import inlined
@@ -27,7 +29,7 @@ def push(heap: Ints, distance: int, router: int) -> None:
 
 
 @inlined
-def pop(heap: Ints) -> tuple[int, np.uint32]:
+def pop(heap: Ints) -> tuple[int, Any]:
     least, key = heap[2], heap[1 + heap[0]]
     heap[0] -= 1
     hole, size = 1, heap[0]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from greenpy_spnd._annealing.heap import new_heap, pop, push
-from greenpy_spnd._compiling import inlined, inner
+from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import UNREACHED, Bools, Floats, Graph, Indices, Ints, Records
 
 _ROUTE = np.dtype([("distance", np.int64), ("first_hop", np.uint32), ("ways", np.int32)])
@@ -174,7 +174,7 @@ def _choose_hops(graph: Graph, routes: LiveRoutes, target: int, router: int) -> 
             else:
                 break
             route.ways += 1
-            last = np.int64(slot)
+            last = integer(slot)
 
 
 @inlined

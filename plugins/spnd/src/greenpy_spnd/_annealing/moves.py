@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greenpy_spnd._annealing.live_routes import LiveRoutes
-from greenpy_spnd._compiling import inlined, inner
+from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import Bools, Graph, Indices
 
 
@@ -22,7 +22,7 @@ def new_move(graph: Graph, seed: int) -> Move:
     size = len(graph.routers)
     return Move(
         up=np.zeros(len(graph.links), np.bool_),
-        random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+        random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
         path=np.zeros(size + 1, np.uint32),
         seen=np.zeros(size, np.bool_),
         queue=np.zeros(size, np.uint32),
@@ -61,7 +61,7 @@ def propose(graph: Graph, routes: LiveRoutes, move: Move) -> None:
             # The ends of the route are where a new link most often makes another needless.
             end = (length - 1) * _below(move, 2)
             step = end if uniform(move) < 0.5 else _below(move, length)
-            _set(graph, move, move.path[step], False, both_ways)
+            _set(graph, move, integer(move.path[step]), False, both_ways)
     _set(graph, move, position, True, both_ways)
 
 
@@ -93,8 +93,8 @@ def _reverse_cycle(graph: Graph, routes: LiveRoutes, move: Move, position: int) 
     for step in move.path[: length + 1]:
         back = graph.arcs[step].back
         if back >= 0 and not routes.up[graph.arcs[back].link]:
-            _set(graph, move, np.int64(step), False, False)
-            _set(graph, move, np.int64(back), True, False)
+            _set(graph, move, integer(step), False, False)
+            _set(graph, move, integer(back), True, False)
 
 
 @inner

@@ -30,6 +30,7 @@ class Annealer:
         # Checking a plan routes everything, so leave ten times that between checks.
         self._check_interval = len(graph.routers) * len(graph.arcs) / 5
         self._unchecked_steps = 0.0
+        self._steps_done, self._moves_done = 0.0, 0  # Of the present cooling.
         self._reheat()
 
     @property

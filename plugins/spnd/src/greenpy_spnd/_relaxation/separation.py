@@ -37,7 +37,8 @@ def violated_rows(graph: Graph, plan: Floats, random: np.random.Generator) -> li
         crossing = factors[cut] > 0
         if uses[crossing].sum() <= 2 * crossing.sum():
             uses += crossing
-            rows.append(Row(np.bincount(arcs.link, factors[cut], len(plan)), demand[cut]))
+            by_link = np.bincount(arcs.link, factors[cut], len(plan)).astype(np.float64)
+            rows.append(Row(by_link, demand[cut]))
     return rows
 
 

@@ -42,10 +42,10 @@ def new_workspace(graph: Graph, cuts: Cuts) -> Workspace:
     )
 
 
-def root(graph: Graph) -> tuple[Node, Records]:
+def root(graph: Graph) -> tuple[Node, np.ndarray]:
     """A stack of one node, and its origin."""
     node = np.where(graph.links.pinned, graph.links.least, OPEN).astype(np.int32)
-    return node[np.newaxis], np.rec.array([(-1, 0, 0)], dtype=ORIGIN)
+    return node[np.newaxis], np.array([(-1, 0, 0)], ORIGIN)
 
 
 @kernel(_nrt=False, no_cfunc_wrapper=True)

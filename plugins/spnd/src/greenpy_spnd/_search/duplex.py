@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from greenpy_spnd._compiling import inlined, inner
+from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import Graph, Indices
 from greenpy_spnd._search.loads import IN, OUT
 from greenpy_spnd._search.node import DOWN, OPEN, Node
@@ -12,7 +12,7 @@ from greenpy_spnd._search.shortfall import Shortfall, star
 @inner
 def duplex_shortfall(graph: Graph, node: Node, work: Shortfall) -> int:
     """Joining parts that exchange traffic takes a link each, and routers may lack still more."""
-    joined, wanted, missing = work.part[0], work.part[1], np.int64(0)
+    joined, wanted, missing = work.part[0], work.part[1], integer(0)
     for router in range(len(joined)):
         joined[router], wanted[router] = router, graph.routers[router].group
         missing += wanted[router] != router

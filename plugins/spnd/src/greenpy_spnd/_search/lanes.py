@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 WIDTH = 32
@@ -24,6 +24,7 @@ Lanes = Any  # For annotations: it exists only in compiled code.
 Rows = NDArray[Any]  # An array whose last axis is WIDTH long.
 
 _CACHE_LINE = 64
+intrinsic: Any = extending.intrinsic  # Its stubs count the typing context as an argument.
 
 
 def new_rows(shape: tuple[int, ...], dtype: DTypeLike) -> Rows:

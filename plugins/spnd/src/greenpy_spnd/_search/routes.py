@@ -4,7 +4,7 @@ Each destination would need its own order of routers. So every quantity here is 
 over all routers, forth and back, until it stops changing.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,7 +65,8 @@ def is_narrow(metrics: Ints) -> bool:
 
 
 @inlined
-def in_sweep(sweep: int, step: int, size: int) -> np.uint64:
+def in_sweep(sweep: int, step: int, size: int) -> Any:
+    """The router whose turn it is; unsigned, which spares numba a test for negative positions."""
     return np.uint64(size - 1 - step if sweep & 1 else step)
 
 

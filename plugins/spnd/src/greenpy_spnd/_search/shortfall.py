@@ -6,7 +6,7 @@ a connection on any other costs one more than their bound.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def star(graph: Graph, router: int, direction: int) -> tuple[int, int]:
 
 
 @inlined
-def arc_at(graph: Graph, slot: int, direction: int) -> np.uint32:
+def arc_at(graph: Graph, slot: int, direction: int) -> Any:
     return np.uint32(slot) if direction == OUT else graph.entering[slot]
 
 

@@ -1,8 +1,6 @@
 """The shortfall of a simplex node."""
 
-import numpy as np
-
-from greenpy_spnd._compiling import inlined, inner
+from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import Graph
 from greenpy_spnd._search.loads import OUT
 from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node
@@ -14,7 +12,7 @@ _SPENT = 2**30
 @inner
 def simplex_shortfall(graph: Graph, node: Node, work: Shortfall) -> int:
     """Pack cuts that lack connections and share no arc. Small cuts go first: they block least."""
-    size, terminals = len(graph.routers), np.int64(0)
+    size, terminals = len(graph.routers), integer(0)
     for link in range(len(node)):
         work.helps[link] = False
     for router in range(size):
@@ -22,7 +20,7 @@ def simplex_shortfall(graph: Graph, node: Node, work: Shortfall) -> int:
         work.seen[router] = False
         for direction in range(2):
             work.cut_size[direction, router] = 0 if graph.routers[router].is_terminal else _SPENT
-    missing = _pack_stars(graph, node, work, np.int64(2))
+    missing = _pack_stars(graph, node, work, integer(2))
     limit = 1
     while limit < _SPENT:
         smallest = _SPENT
@@ -39,7 +37,7 @@ def simplex_shortfall(graph: Graph, node: Node, work: Shortfall) -> int:
                             work.helps[work.border[position]] = True
                 smallest = min(smallest, work.cut_size[direction, router])
         if limit <= 2 < smallest:
-            missing += _pack_stars(graph, node, work, np.int64(1))
+            missing += _pack_stars(graph, node, work, integer(1))
         limit = smallest
     return missing
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from greenpy_spnd._compiling import inlined, inner
+from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import Bools, Graph
 from greenpy_spnd._search.lanes import WIDTH, Lanes, Rows, anywhere, get, new_rows, put
 from greenpy_spnd._search.node import OPEN, Node
@@ -33,13 +33,19 @@ class Waypoints(NamedTuple):
 def new_waypoints(graph: Graph) -> Waypoints:
     size = len(graph.routers)
     words = -(-size // WIDTH)
-    shapes = [(words, size), (words, size), (size,), (words,), (words,)]
-    return Waypoints(*(new_rows(shape, np.int32) for shape in shapes), np.zeros(size, np.bool_))
+    return Waypoints(
+        passed=new_rows((words, size), np.int32),
+        reached=new_rows((words, size), np.int32),
+        fixed=new_rows((size,), np.int32),
+        by_hops=new_rows((words,), np.int32),
+        by_all=new_rows((words,), np.int32),
+        due=np.zeros(size, np.bool_),
+    )
 
 
 @inlined
 def bit_of(router: int, word: int) -> int:
-    return (1 << (np.int64(router) & (WIDTH - 1))) * (np.int64(router) >> 5 == word)
+    return (1 << (integer(router) & (WIDTH - 1))) * (integer(router) >> 5 == word)
 
 
 @inner
@@ -69,7 +75,7 @@ def _update(
 ) -> bool:
     """Apply the rules to one router. Returns whether its sets changed."""
     # The first word is often the only one, and stays in registers.
-    word = np.int64(0)
+    word = integer(0)
     by_hops, by_all, anchors, changed = _look_ahead(graph, routes, node, sets, batch, router, word)
     for word in range(1, len(sets.passed)):
         more = _look_ahead(graph, routes, node, sets, batch, router, word)
