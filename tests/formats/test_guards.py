@@ -58,7 +58,7 @@ def test_memory_grows_in_step_with_the_file(load):
             tracemalloc.stop()
 
     peak(10)
-    assert peak(3000) < 12 * peak(300)
+    assert peak(3000) < 20 * peak(300)  # Tables double in steps; a square would be 100 times.
 
 
 @pytest.mark.parametrize("name", ["repeated-edge.graphml", "triangle-sndlib.xml", "pair-totem.xml"])

@@ -57,10 +57,9 @@ def test_only_a_proof_is_called_one(bound, proof):
     assert proof in words(solution_page(solved(bound=bound)), "verdict")
 
 
-def test_an_oblivious_proof_is_not_passed_off_as_the_optimum(register):
+def test_an_oblivious_proof_is_not_passed_off_as_the_optimum():
     instance = square(retention=0.5).replace(traffic=None)
-    solution = solved(instance, bound=4, oblivious=True)
-    register(greenpy.Algorithm("given", "", print, oblivious=True, caveat="Only under mcf."))
+    solution = solved(instance, bound=4, oblivious=True, caveat="Only under mcf.")
     page = solution_page(solution)
     assert "no plan with the same guarantee sleeps more" in words(page, "verdict")
     assert "connectivity alone, since no traffic was given" in words(page, "verdict")
