@@ -28,7 +28,8 @@ class Annealer:
         self._length = _FIRST_MOVES_PER_LINK * len(graph.links)
         self._fruitless, self._cost_before = 0, record.cost
         # Checking a plan routes everything, so leave ten times that between checks.
-        self._check_interval = len(graph.routers) * len(graph.arcs) / 5
+        cases = 1 + graph.survive * len(graph.routers)
+        self._check_interval = len(graph.routers) * len(graph.arcs) * cases / 5
         self._unchecked_steps = 0.0
         self._steps_done, self._moves_done = 0.0, 0  # Of the present cooling.
         self._reheat()

@@ -46,7 +46,7 @@ class BlockJob:
 
     @property
     def finished(self) -> bool:
-        settled = not self._exact and any(annealer.settled for annealer in self.annealers)
+        settled = self.ladder is None and any(annealer.settled for annealer in self.annealers)
         return self.record.closed or settled
 
     def work(self, threads: int, steps_left: float) -> None:

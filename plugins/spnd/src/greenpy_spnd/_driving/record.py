@@ -22,6 +22,10 @@ class Record:
         """The plan is optimal, or there is none."""
         return self.bound >= self.cost
 
+    @property
+    def infeasible(self) -> bool:
+        return self.closed and self.plan is None
+
     def offer(self, plan: Ints | None) -> None:
         with self._lock:
             if plan is not None and plan.sum() < self.cost:

@@ -43,13 +43,16 @@ class _Team:
         if not self._open:
             return
         with ThreadPoolExecutor(threads) as pool:
-            others = [pool.submit(self.work, threads) for _ in range(threads - 1)]
-            try:
-                self.work(threads)
-            finally:
-                self._over = True
+            others = [pool.submit(self._work_to_the_end, threads) for _ in range(threads - 1)]
+            self._work_to_the_end(threads)
         for other in others:
             other.result()
+
+    def _work_to_the_end(self, threads: int) -> None:
+        try:
+            self.work(threads)
+        finally:
+            self._over = True  # So that an error in one thread ends them all.
 
     def work(self, threads: int, until_steps: float = np.inf) -> None:
         """Each open block gets steps in proportion to the square of its links."""
@@ -63,7 +66,8 @@ class _Team:
             before = job.record.cost, job.record.bound
             job.work(threads, pace * share * self._context.remaining if steps > 1e5 else np.inf)
             self._open = [job for job in jobs if not job.finished]
-            self._over |= job.record.closed and job.record.plan is None
+            if job.record.infeasible:
+                self._over = True
             if (job.record.cost, job.record.bound) != before:
                 self._context.report(self._plan(), self._bound())
 
@@ -76,7 +80,7 @@ class _Team:
             "nodes": sum(job.ladder.nodes for job in self._jobs if job.ladder),
             "moves": sum(annealer.moves for job in self._jobs for annealer in job.annealers),
         }
-        if any(job.record.closed and job.record.plan is None for job in self._jobs):
+        if any(job.record.infeasible for job in self._jobs):
             return Result(infeasible=True, statistics=statistics)
         return Result(self._plan(), self._bound(), statistics=statistics)
 
