@@ -1,5 +1,6 @@
 """bench-report, on rows whose figures are known."""
 
+import contextlib
 import csv
 import re
 
@@ -139,3 +140,13 @@ def test_real_rows_make_a_report_that_the_next_study_does_not_take_for_data(stud
     assert "6 runs on 1 network" in run("bench-report", study.output).stdout
     assert len(study(*options)) == 6
     assert "Warning" not in study.result.stderr
+
+
+def test_a_closed_pipe_does_not_cost_the_files(results, monkeypatch):
+    def closed(*arguments, **options):
+        raise BrokenPipeError
+
+    monkeypatch.setattr("greenpy._cli.terminal.print_table", closed)
+    with contextlib.suppress(BrokenPipeError):
+        run("bench-report", results)
+    assert results.with_suffix(".html").is_file()

@@ -39,17 +39,19 @@ def bench_report(results: Sequence[Path], output: Path | None, report: Path | No
     _check(report, "--report", [".html", ".htm"], results)
     study = Study(results)
     tables = tables_of(study)
-    click.echo(printable(study.headline))
-    for table in tables.values():
-        click.echo(f"\n{click.style(table.title, bold=True)}")
-        terminal.print_table(table.header, table.rows, right=table.numeric)
-    for caution in study.cautions:
-        terminal.warning(caution)
-    if output is None and report is None:
-        output = _beside(results[0], ".csv", CSV_OPENING, "--output")
-        report = _beside(results[0], ".html", PAGE_OPENING, "--report")
-    _write(output, lambda: results_csv(study.rows))
-    _write(report, lambda: study_page(study, tables))
+    try:
+        click.echo(printable(study.headline))
+        for table in tables.values():
+            click.echo(f"\n{click.style(table.title, bold=True)}")
+            terminal.print_table(table.header, table.rows, right=table.numeric)
+        for caution in study.cautions:
+            terminal.warning(caution)
+    finally:  # A closed pipe must not cost the files.
+        if output is None and report is None:
+            output = _beside(results[0], ".csv", CSV_OPENING, "--output")
+            report = _beside(results[0], ".html", PAGE_OPENING, "--report")
+        _write(output, lambda: results_csv(study.rows))
+        _write(report, lambda: study_page(study, tables))
 
 
 def _check(path: Path | None, flag: str, suffixes: Sequence[str], inputs: Sequence[Path]) -> None:
