@@ -9,7 +9,7 @@ import click
 from greenpy._cli import results, terminal
 from greenpy._cli.input_options import given_options, instance_options, load_instance, show_notices
 from greenpy._cli.power_option import power_option
-from greenpy._cli.solver_options import limit_options, parse_options
+from greenpy._cli.solver_options import limit_options, own_options, parse_options
 from greenpy._errors import InputError
 from greenpy._plugins.offers import Algorithm
 from greenpy._plugins.registry import registry
@@ -57,14 +57,7 @@ class _Command(click.Command):
     metavar="NAME",
     help="What plans each window. [default: spnd]",
 )
-@click.option(
-    "-o",
-    "--option",
-    "pairs",
-    multiple=True,
-    metavar="KEY=VALUE",
-    help="One of the algorithm's own options. Repeatable.",
-)
+@own_options
 @instance_options
 @limit_options
 @results.output_options

@@ -7,6 +7,15 @@ import click
 
 from greenpy._errors import InputError
 
+own_options = click.option(
+    "-o",
+    "--option",
+    "pairs",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="One of the algorithm's own options. Repeatable.",
+)
+
 
 def limit_options(command: Any) -> Any:
     """Add --time-limit, --seed and --threads."""
