@@ -1,15 +1,15 @@
 """What the search infers at a node, against every completion of that node."""
 
 import numpy as np
+import pytest
 from hypothesis import given
+from scipy.optimize import linprog
 
 import greenpy
 from greenpy_spnd._graph import build_graph
-from greenpy_spnd._relaxation.program import Relaxation
-from greenpy_spnd._relaxation.separation import violated_rows
-from greenpy_spnd._search.branching import explore, new_workspace, root
+from greenpy_spnd._search.branching import explore, new_workspace
 from greenpy_spnd._search.node import DOWN, OPEN
-from greenpy_spnd._search.prices import NO_CUTS
+from greenpy_spnd._search.stack import bound_of, root_stack, size_of
 from tests import oracle, strategies
 
 
@@ -29,48 +29,101 @@ def completes(plan, node):
     return bool(((node == OPEN) | np.where(node == DOWN, plan == 0, plan >= node)).all())
 
 
-def priced_cuts(graph):
-    relaxation = Relaxation(graph)
-    while not relaxation.done:
-        relaxation.improve(graph)
-    return relaxation.bound, relaxation.cuts()
+def ancestor_of(plan, graph, rng, patience):
+    stack = root_stack(graph, patience)
+    for link in rng.sample(range(len(plan)), rng.randint(0, len(plan))):
+        stack.nodes[0, link] = graph.links.least[link] if plan[link] else DOWN
+    return stack
+
+
+def rows_of(stack):
+    """The factors and demands in the lowest node's program."""
+    rows, terms = stack.programs.rows[0][:-1], stack.programs.terms[0]
+    factors = np.zeros((len(rows), stack.nodes.shape[1]))
+    for slot, size in enumerate(rows["size"]):
+        factors[slot, terms[slot, :size].link] = terms[slot, :size].factor
+    return factors, rows.demand
 
 
 @given(strategies.generators())
 def test_a_node_loses_no_completion_below_the_cutoff(rng):
     instance = largest_block(rng)
     graph, plans = build_graph(instance), all_plans(instance)
-    cuts = priced_cuts(graph)[1]
-    if rng.random() < 0.3:
-        cuts.rows.price = [2 * rng.random() for _ in cuts.rows]  # Any prices must be safe.
     for plan in rng.sample(plans, min(len(plans), 12)):
-        work = new_workspace(graph, rng.choice([cuts, NO_CUTS]))
-        work.nodes[:1], work.origins[:1] = root(graph)
-        for link in rng.sample(range(len(plan)), rng.randint(0, len(plan))):
-            work.nodes[0, link] = graph.links.least[link] if plan[link] else DOWN
-        children, _, cost = explore(graph, work, 1, int(plan.sum()) + 1, 1)
-        if children:
-            assert sum(completes(plan, child) for child in work.nodes[:2]) == 1
+        stack, work = ancestor_of(plan, graph, rng, rng.choice([0, 3])), new_workspace(graph, 0)
+        while size_of(stack) == 1:
+            _, cost = explore(graph, work, stack, int(plan.sum()) + 1, 1)
+        if size_of(stack):
+            assert sum(completes(plan, child) for child in stack.nodes[:2]) == 1
+            assert bound_of(stack) <= plan.sum()
         else:
             assert cost <= plan.sum()
 
 
 @given(strategies.generators())
-def test_every_plan_meets_every_cut_and_the_relaxation(rng):
+def test_every_completion_meets_every_row(rng):
     instance = largest_block(rng)
-    graph, random = build_graph(instance), np.random.default_rng(0)
-    rows = violated_rows(graph, random.random(len(graph.links)) / 2, random)
-    bound, cuts = priced_cuts(graph)
-    for plan in all_plans(instance):
-        assert bound <= plan.sum()
-        assert all(row.factors @ plan >= row.demand - 1e-9 for row in rows)
-        for row in cuts.rows:
-            terms = cuts.terms[row.first : row.end]
-            assert terms.factor @ plan[terms.link] >= row.demand - 1e-9
+    graph, plans = build_graph(instance), all_plans(instance)
+    for chosen in rng.sample(plans, min(len(plans), 8)):
+        stack, work = ancestor_of(chosen, graph, rng, 100), new_workspace(graph, rng.randrange(99))
+        completions = np.array([plan for plan in plans if completes(plan, stack.nodes[0])])
+        for _ in range(5):
+            explore(graph, work, stack, 10**6, 1)
+            factors, demand = rows_of(stack)
+            assert (completions @ factors.T >= demand).all()
+
+
+@given(strategies.generators())
+def test_the_bound_does_not_trust_the_simplex_method(rng):
+    instance = largest_block(rng)
+    graph, plans = build_graph(instance), all_plans(instance)
+    random = np.random.default_rng(rng.randrange(99))
+    for plan in rng.sample(plans, min(len(plans), 6)):
+        stack, work = ancestor_of(plan, graph, rng, 100), new_workspace(graph, 0)
+        variables = len(plan) + 1
+        for noise in (0, 0.01, 3, 1e30, np.nan):
+            inverse = stack.programs.inverse[0, :, :variables]
+            inverse += noise * random.normal(size=inverse.shape).astype(np.float32)
+            explore(graph, work, stack, int(plan.sum()) + 1, 1)
+            assert size_of(stack) == 1
+            assert completes(plan, stack.nodes[0])
+            assert bound_of(stack) <= plan.sum()
+
+
+def settled_root(instance):
+    graph = build_graph(instance)
+    stack = root_stack(graph, 200)
+    explore(graph, new_workspace(graph, 0), stack, 10**6, 10**6)
+    return stack
+
+
+@given(strategies.instances(duplex=False, max_routers=8, max_links=20))
+def test_the_simplex_method_solves_the_rows_that_it_holds(instance):
+    block = greenpy.split_into_blocks(instance)[-1].instance
+    stack = settled_root(block)
+    if size_of(stack) and bound_of(stack) <= block.network.connections.sum():
+        factors, demand = rows_of(stack)
+        limits = np.column_stack([stack.nodes[0], block.network.connections])
+        best = linprog(np.ones(len(limits)), -factors, -demand, bounds=limits)
+        assert best.status == 2 or bound_of(stack) >= best.fun - 0.1
+
+
+def ring(**options):
+    network = greenpy.Network("abcdef", range(6), [1, 2, 3, 4, 5, 0], 20.0, connections=20)
+    return greenpy.Instance(network, greenpy.Traffic.from_matrices(1 - np.eye(6)), **options)
 
 
 def test_rounded_cuts_bound_a_ring_far_above_connectivity():
     """Every bisection carries 9 units over two links with room for 1 a connection."""
-    ring = greenpy.Network("abcdef", range(6), [1, 2, 3, 4, 5, 0], 10.0, connections=10)
-    instance = greenpy.Instance(ring, greenpy.Traffic.from_matrices(1 - np.eye(6)))
-    assert priced_cuts(build_graph(instance))[0] == 27
+    assert bound_of(settled_root(ring())) == pytest.approx(27, abs=0.05)
+
+
+def test_a_failure_leaves_a_cut_only_its_other_links():
+    assert bound_of(settled_root(ring(survive="link"))) == pytest.approx(54, abs=0.05)
+
+
+def test_partitions_bound_a_light_mesh_by_its_spanning_tree():
+    """Cuts alone are met by a third of each link, which is 2 in all."""
+    network = greenpy.Network("abcd", [0, 0, 0, 1, 1, 2], [1, 2, 3, 2, 3, 3], 100.0)
+    instance = greenpy.Instance(network, greenpy.Traffic.from_matrices(1 - np.eye(4)))
+    assert bound_of(settled_root(instance)) == pytest.approx(3, abs=0.05)

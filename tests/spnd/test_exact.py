@@ -1,13 +1,12 @@
 """spnd against brute force, with each of its aids forced on and off."""
 
-import math
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import greenpy
 from greenpy_spnd._driving import block_job, team
+from greenpy_spnd._search import stack
 from tests import oracle, strategies
 
 
@@ -61,8 +60,8 @@ def assert_optimal_by_default(instance):
 
 
 @given(instance=strategies.demanding_instances())
-def test_priced_cuts_keep_the_optimum(instance, search_alone, monkeypatch):
-    monkeypatch.setattr(block_job, "_STEPS_BEFORE_RELAXING", 0)
+def test_nodes_that_share_one_program_keep_the_optimum(instance, search_alone, monkeypatch):
+    monkeypatch.setattr(stack, "_PROGRAM_BYTES", 0)
     assert_optimal(instance)
 
 
@@ -70,7 +69,7 @@ def test_priced_cuts_keep_the_optimum(instance, search_alone, monkeypatch):
 def test_threads_sharing_single_nodes_keep_the_optimum(instance, monkeypatch):
     monkeypatch.setattr(team, "_SOLO_STEPS", 0)
     monkeypatch.setattr(block_job, "_LONGEST_SLICE", 1)
-    monkeypatch.setattr(block_job, "_STEPS_BEFORE_RELAXING", 200)
+    monkeypatch.setattr(stack, "_PROGRAM_BYTES", 2**27 * (instance.network.link_count % 2))
     assert_optimal(instance, threads=3)
 
 
@@ -102,8 +101,7 @@ def test_more_routers_than_one_batch_of_lanes(rng, search_alone):
 
 
 @given(rng=strategies.generators())
-def test_huge_metrics_and_capacities_far_apart(rng, search_alone, monkeypatch):
-    monkeypatch.setattr(block_job, "_STEPS_BEFORE_RELAXING", rng.choice([0, math.inf]))
+def test_huge_metrics_and_capacities_far_apart(rng, search_alone):
     shape = strategies.random_instance(rng, routing=rng.choice(["spr", "ecmp"]), max_links=8)
     old, demands = shape.network, shape.demands
     network = greenpy.Network(

@@ -27,8 +27,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile a function with numba: cached on disk, and free of the GIL.
 
     Keywords go to ``numba.njit``. numba's own cache misses a change to a kernel called from
-    another file. This one is renewed when any Python file changes in the function's folder
-    or in a package above it, so keep a kernel and all that it uses there.
+    another file. This one is renewed when any Python file changes in the function's folder,
+    or in a package above or below it, so keep a kernel and all that it uses there.
     """
     if function is None:
         return lambda function: kernel(function, **options)
@@ -46,8 +46,9 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 @cache
 def _cache_folder(sources: Path) -> Path | None:
     """A writable folder for this exact text of the sources, if there is one."""
-    packages = takewhile(lambda folder: (folder / "__init__.py").is_file(), sources.parents)
-    files = sorted(file for folder in (sources, *packages) for file in folder.glob("*.py"))
+    above = takewhile(_is_package, sources.parents)
+    below = (file.parent for file in sources.glob("**/__init__.py")) if _is_package(sources) else ()
+    files = sorted(file for folder in {sources, *above, *below} for file in folder.glob("*.py"))
     text = _digest(b"".join(file.read_bytes() for file in files))
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     roots = [Path(chosen)] if chosen else []
@@ -63,6 +64,10 @@ def _cache_folder(sources: Path) -> Path | None:
                 shutil.rmtree(other, ignore_errors=True)
         return folder
     return None
+
+
+def _is_package(folder: Path) -> bool:
+    return (folder / "__init__.py").is_file()
 
 
 def _digest(content: bytes) -> str:

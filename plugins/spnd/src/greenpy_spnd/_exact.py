@@ -7,8 +7,8 @@ from greenpy_spnd import _local
 from greenpy_spnd._driving.team import plan_blocks
 from greenpy_spnd._graph import build_graph
 from greenpy_spnd._search.branching import explore, new_workspace
-from greenpy_spnd._search.prices import NO_CUTS
 from greenpy_spnd._search.routes import is_narrow
+from greenpy_spnd._search.stack import new_stack
 
 
 def run(instance: Instance, context: Context) -> Result:
@@ -26,4 +26,4 @@ def prepare(instance: Instance) -> None:
 def _compile(metric: int) -> None:
     graph = build_graph(_local.SMALLEST)
     graph.arcs.metric = metric
-    explore(graph, new_workspace(graph, NO_CUTS), 0, 0, 0)
+    explore(graph, new_workspace(graph, 0), new_stack(graph), 0, 0)

@@ -1,20 +1,18 @@
 """The Metropolis chain over sets of links, a slice at a time."""
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
 
 from greenpy import kernel
 from greenpy_spnd._annealing.live_routes import LiveRoutes, route_afresh, toggle
-from greenpy_spnd._annealing.moves import Move, propose, separates_terminals, uniform
+from greenpy_spnd._annealing.moves import Move, propose, separates_terminals
 from greenpy_spnd._compiling import inlined, inner, merged
 from greenpy_spnd._graph import Bools, Floats, Graph, Records
+from greenpy_spnd._random import uniform
 
-_SMOOTHING = float(
-    os.environ.get("SMOOTH", 0.3)
-)  # How much of a link's energy follows its load rather than its whole connections.
+_SMOOTHING = 0.3  # How much of a link's energy follows its load, not its whole connections.
 _NO_FIT = 2**40
 
 STATE = np.dtype(
@@ -62,7 +60,7 @@ def anneal(graph: Graph, routes: LiveRoutes, move: Move, chain: Chain, budget: i
         propose(graph, routes, move)
         if _disconnects(graph, routes, move):
             continue
-        limit = state.energy - state.temperature * math.log(1 - uniform(move))
+        limit = state.energy - state.temperature * math.log(1 - uniform(move.random))
         for link in range(len(move.up)):
             chain.before[link] = routes.up[link]
         _switch_to(graph, routes, move.up)

@@ -3,16 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from greenpy_spnd._annealing.live_routes import LiveRoutes
 from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import Bools, Graph, Indices
+from greenpy_spnd._random import Random, below, new_random, uniform
 
 
 class Move(NamedTuple):
     up: Bools  # After the move.
-    random: NDArray[np.uint64]
+    random: Random
     path: Indices
     seen: Bools
     queue: Indices
@@ -22,23 +22,11 @@ def new_move(graph: Graph, seed: int) -> Move:
     size = len(graph.routers)
     return Move(
         up=np.zeros(len(graph.links), np.bool_),
-        random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
+        random=new_random(seed),
         path=np.zeros(size + 1, np.uint32),
         seen=np.zeros(size, np.bool_),
         queue=np.zeros(size, np.uint32),
     )
-
-
-@inlined
-def uniform(move: Move) -> float:
-    """A linear congruential generator: numba's own belongs to a thread, not to a run."""
-    move.random[0] = move.random[0] * np.uint64(6364136223846793005) + np.uint64(1)
-    return (move.random[0] >> np.uint64(11)) / 2.0**53
-
-
-@inlined
-def _below(move: Move, count: int) -> int:
-    return int(uniform(move) * count)
 
 
 @inner
@@ -46,9 +34,9 @@ def propose(graph: Graph, routes: LiveRoutes, move: Move) -> None:
     """Drop a link, add one, or add one in place of others on the route that it bypasses."""
     for link in range(len(move.up)):
         move.up[link] = routes.up[link]
-    position = _below(move, len(graph.arcs))
-    arc, chance = graph.arcs[position], uniform(move)
-    both_ways = not graph.duplex and uniform(move) < 0.3
+    position = below(move.random, len(graph.arcs))
+    arc, chance = graph.arcs[position], uniform(move.random)
+    both_ways = not graph.duplex and uniform(move.random) < 0.3
     if routes.up[arc.link]:
         if graph.duplex or chance < 0.7:
             _set(graph, move, position, False, both_ways)
@@ -59,8 +47,8 @@ def propose(graph: Graph, routes: LiveRoutes, move: Move) -> None:
         length = _trace(graph, routes, move, arc.tail, arc.head)
         for _ in range(0 if length == 0 else 1 if chance < 0.85 else 2):
             # The ends of the route are where a new link most often makes another needless.
-            end = (length - 1) * _below(move, 2)
-            step = end if uniform(move) < 0.5 else _below(move, length)
+            end = (length - 1) * below(move.random, 2)
+            step = end if uniform(move.random) < 0.5 else below(move.random, length)
             _set(graph, move, integer(move.path[step]), False, both_ways)
     _set(graph, move, position, True, both_ways)
 

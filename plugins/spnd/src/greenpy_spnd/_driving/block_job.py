@@ -3,7 +3,6 @@
 import itertools
 import math
 import threading
-from typing import TYPE_CHECKING
 
 from greenpy import Block, Context, Network
 from greenpy_spnd._driving.annealer import Annealer
@@ -12,14 +11,9 @@ from greenpy_spnd._driving.ladder import Ladder, node_steps
 from greenpy_spnd._driving.record import Record
 from greenpy_spnd._graph import Ints, connectivity_bound
 
-if TYPE_CHECKING:
-    from greenpy_spnd._relaxation.program import Relaxation
-
 _SHORTEST_SLICE, _LONGEST_SLICE = 1_000, 20_000
-_STEPS_BEFORE_RELAXING = 30_000  # About what a small block's relaxation takes.
-# Beyond these, one node or one round of cuts takes too long to interrupt. No proof is in reach.
+# Beyond this, one node takes too long to interrupt. No proof is in reach.
 _LONGEST_NODE = 300_000
-_MOST_ROUTERS_RELAXED = 500
 
 
 class BlockJob:
@@ -33,10 +27,8 @@ class BlockJob:
         self._searched = self._annealed = self._annealed_at_last_gain = 0.0
         self._idle: list[Annealer] = []
         self._seeds = itertools.count(context.seed << 16)
-        self._lock, self._relaxing = threading.Lock(), threading.Lock()
+        self._lock = threading.Lock()
         self._examiner: Examiner | None = None
-        self._relaxation: Relaxation | None = None
-        self._wants_relaxing = network.router_count <= _MOST_ROUTERS_RELAXED
         if start is not None and _is_bridge(network):
             self.record.raise_bound(self.record.cost)
 
@@ -55,7 +47,7 @@ class BlockJob:
         steps = min(max(self.steps / 8, _SHORTEST_SLICE), _LONGEST_SLICE)
         share = self._annealing_share()
         if self.ladder is not None and self._annealed >= share * self.steps:
-            searched = self._relax(examiner, self.ladder) or self.ladder.climb(steps, threads)
+            searched = self.ladder.climb(steps, threads)
             self._searched += searched
             if searched:
                 return
@@ -69,7 +61,7 @@ class BlockJob:
                 examiner = Examiner(self.block.instance, self.record)
                 self.record.raise_bound(connectivity_bound(examiner.graph))
                 if self._exact and node_steps(examiner.graph) <= _LONGEST_NODE:
-                    self.ladder = Ladder(examiner)
+                    self.ladder = Ladder(examiner, self._seeds)
                 self._examiner = examiner
             return self._examiner
 
@@ -79,24 +71,6 @@ class BlockJob:
         if self.ladder.rungs_left <= 3:
             return 0.15
         return 0.3 if self._annealed > 5 * self._annealed_at_last_gain else 0.75
-
-    def _relax(self, examiner: Examiner, ladder: Ladder) -> float:
-        """One round of the relaxation, if it is due. Returns the steps taken."""
-        due = self._wants_relaxing and self._searched >= _STEPS_BEFORE_RELAXING
-        if not (due and self._relaxing.acquire(blocking=False)):
-            return 0
-        try:
-            # Most runs end before this, and need not wait for SCIP to load.
-            from greenpy_spnd._relaxation.program import Relaxation
-
-            relaxation = self._relaxation = self._relaxation or Relaxation(examiner.graph)
-            relaxation.improve(examiner.graph)
-            self.record.raise_bound(relaxation.bound)
-            if relaxation.done:
-                ladder.cuts, self._wants_relaxing = relaxation.cuts(), False
-            return 2_000 + 3 * len(examiner.graph.routers) * len(examiner.graph.arcs)
-        finally:
-            self._relaxing.release()
 
     def _anneal(self, examiner: Examiner, steps: float, steps_left: float) -> None:
         with self._lock:

@@ -7,93 +7,101 @@ lower ones cost little.
 
 import math
 import threading
-
-import numpy as np
+from collections.abc import Iterator
 
 from greenpy_spnd._driving.examiner import Examiner
 from greenpy_spnd._graph import Graph
-from greenpy_spnd._search.branching import Workspace, explore, new_workspace, root
+from greenpy_spnd._search.branching import Workspace, explore, new_workspace
 from greenpy_spnd._search.lanes import WIDTH
-from greenpy_spnd._search.prices import NO_CUTS
+from greenpy_spnd._search.stack import Stack, bound_of, copy_lowest, new_stack, root_stack, size_of
 
 _GROWTH = 5  # How many times larger than the last a rung is meant to be.
 
 
 def node_steps(graph: Graph) -> float:
     """About how long one node takes."""
-    routers, cases = len(graph.routers), 1 + graph.survive * len(graph.links)
-    sweep = (routers + len(graph.arcs)) / 9 * math.ceil(routers / WIDTH) ** 1.6
-    return 2 + sweep * cases * (0.7 + 0.3 * len(graph.volume))
+    routers, links = len(graph.routers), len(graph.links)
+    sweep = (routers + len(graph.arcs)) / 3 * math.ceil(routers / WIDTH) ** 1.4 + links**2 / 1000
+    return 2 + sweep * (1 + graph.survive * links / 2) * (0.5 + 0.5 * len(graph.volume))
 
 
 class Ladder:
-    """Threads share one stack of open nodes: each borrows the top of it for a slice."""
+    """First the root's bound is raised. Every rung then starts from a copy of that root.
 
-    def __init__(self, examiner: Examiner) -> None:
+    A thread borrows a stack for a slice. When stacks run short, it splits its own on return.
+    """
+
+    def __init__(self, examiner: Examiner, seeds: Iterator[int]) -> None:
+        graph = examiner.graph
         self.nodes = 0
-        self.cuts = NO_CUTS
-        self._examiner, self._record = examiner, examiner.record
+        self._examiner, self._record, self._seeds = examiner, examiner.record, seeds
         self._lock = threading.Lock()
-        self._spare: list[tuple[Graph, Workspace]] = []
-        self._borrowers = 0
-        self._cutoff, self._stride = self._record.bound + 1, 1
+        self._root = root_stack(graph, patience=len(graph.routers) ** 2 // 16 + 1)
+        self._waiting, self._empty = [self._root], list[Stack]()
+        self._borrowed: list[float] = []  # The bound of each.
+        self._idle = [(graph, new_workspace(graph, next(seeds)))]
+        self._gains = self._idle[0][1].gains  # Shared: a lost update only costs a little insight.
+        self._cutoff, self._stride = self._record.cost, 1
         self._rung_nodes, self._last_rung_nodes = 0, 1
-        self._open, self._origins = root(examiner.graph)
 
     @property
     def rungs_left(self) -> float:
         """An estimate, not counting the present one."""
-        return max(0, self._record.cost - self._cutoff) / self._stride
+        reached = self._record.bound if self._root.notes.patience[0] else self._cutoff
+        return max(0, self._record.cost - reached) / self._stride
 
     def climb(self, steps: float, threads: int) -> float:
         """Search for about this many steps. Returns those taken: 0 if others hold every node."""
         graph = self._examiner.graph
         with self._lock:
-            if self._record.bound >= self._cutoff:
-                self._open, self._origins = self._open[:0], self._origins[:0]
-                self._next_rung_if_done()
-            size = min(math.ceil(len(self._open) / min(threads, 2)), len(graph.links) + 1)
-            if size == 0:
+            if not self._waiting:
                 return 0
-            work, cutoff = self._borrow(graph, size), min(self._cutoff, self._record.cost)
-        budget = math.ceil(steps / node_steps(graph))
-        size, visited, cost = explore(graph, work, size, cutoff, budget)
+            stack, work = self._waiting.pop(), self._workspace(graph)
+            bound, cutoff = bound_of(stack), min(self._cutoff, self._record.cost)
+            self._borrowed.append(bound)
+        visits, cost = explore(graph, work, stack, cutoff, math.ceil(steps / node_steps(graph)))
         if cost < cutoff:
             self._examiner.examine((work.present.load > 0) | graph.links.pinned, cost)
         with self._lock:
-            self._open = np.concatenate([self._open, work.nodes[:size]])
-            self._origins = np.concatenate([self._origins, work.origins[:size]])
-            self._spare.append((graph, work))
-            self._borrowers -= 1
-            self.nodes += visited
-            self._rung_nodes += visited
-            self._next_rung_if_done()
-        return 50 + visited * node_steps(graph)
+            self._borrowed.remove(bound)
+            self._idle.append((graph, work))
+            self.nodes += visits
+            self._rung_nodes += visits
+            self._take_back(stack, threads)
+        return 50 + visits * node_steps(graph)
 
-    def _borrow(self, graph: Graph, size: int) -> Workspace:
-        made_for, work = self._spare.pop() if self._spare else (graph, None)
-        if work is None:
-            work = new_workspace(graph, self.cuts)
-        elif made_for is not graph or work.bounding.cuts is not self.cuts:
-            work = new_workspace(graph, self.cuts)._replace(gains=work.gains)
-        work.nodes[:size], self._open = self._open[-size:], self._open[:-size]
-        work.origins[:size], self._origins = self._origins[-size:], self._origins[:-size]
-        self._borrowers += 1
+    def _workspace(self, graph: Graph) -> Workspace:
+        made_for, work = self._idle.pop() if self._idle else (None, None)
+        if work is None or made_for is not graph:
+            work = new_workspace(graph, next(self._seeds))._replace(gains=self._gains)
         return work
 
-    def _next_rung_if_done(self) -> None:
-        if self._borrowers or len(self._open):
+    def _take_back(self, stack: Stack, threads: int) -> None:
+        while size_of(stack) > 1 and len(self._waiting) + len(self._borrowed) + 1 < 2 * threads - 1:
+            self._start_from(stack)
+            stack.span.first += 1
+        (self._waiting if size_of(stack) else self._empty).append(stack)
+        bound = min([self._cutoff, *self._borrowed, *map(bound_of, self._waiting)])
+        self._record.raise_bound(math.ceil(bound))
+        if self._record.closed:
             return
-        if self._record.bound >= self._cutoff:
-            # The relaxation has overtaken this rung, and the old sizes say nothing any more.
-            self._stride, self._rung_nodes = 1, 1
-        else:
-            self._record.raise_bound(self._cutoff)
+        if stack is self._root and not stack.notes.patience[0]:
+            self._waiting, self._rung_nodes = [], 1
+            self._next_rung()
+        elif not (self._waiting or self._borrowed):
             growth = max(self._rung_nodes / self._last_rung_nodes, 1.01)
             wanted = self._stride * math.log(_GROWTH) / math.log(growth)
             self._stride = max(1, min(round(wanted), 2 * self._stride))
+            self._next_rung()
+
+    def _next_rung(self) -> None:
         self._cutoff = self._record.bound + self._stride
         if self.rungs_left <= 0.5:
             self._cutoff = self._record.cost
         self._rung_nodes, self._last_rung_nodes = 0, self._rung_nodes
-        self._open, self._origins = root(self._examiner.graph)
+        self._start_from(self._root)
+
+    def _start_from(self, source: Stack) -> None:
+        stack = self._empty.pop() if self._empty else new_stack(self._examiner.graph)
+        copy_lowest(source, stack)
+        self._waiting.append(stack)

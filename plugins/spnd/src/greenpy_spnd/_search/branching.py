@@ -10,84 +10,92 @@ from greenpy_spnd._compiling import inlined, merged
 from greenpy_spnd._graph import Graph, Records
 from greenpy_spnd._search.loads import arc_need, present_loads
 from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node
-from greenpy_spnd._search.prices import Cuts
+from greenpy_spnd._search.relaxation.program import copy_program, program_at, start_afresh
 from greenpy_spnd._search.routes import route
+from greenpy_spnd._search.stack import Stack
 from greenpy_spnd._search.tightening import Bounding, new_bounding, tighten
 
-# The branching that made a node. A link of -1 stands for none.
-ORIGIN = np.dtype([("link", np.int32), ("up", np.int32), ("bound", np.float64)])
 _PRESENT = np.dtype([("usable", np.int64), ("load", np.float64), ("need", np.float64)])
 _GAIN = np.dtype([("mean", np.float64), ("trials", np.float64)])
 _MEMORY = 50  # Trials that a mean gain reflects.
 
 
 class Workspace(NamedTuple):
-    """One thread's stack of open nodes, and all that it needs to work on them."""
+    """All that one thread needs to work on a stack."""
 
-    nodes: Node  # [position, link]
-    origins: Records
     present: Records  # Of each link with every open one up, in its worst matrix and failure.
     gains: Records  # [link, up]: the share of the gap that such a branching closes.
     bounding: Bounding
 
 
-def new_workspace(graph: Graph, cuts: Cuts) -> Workspace:
+def new_workspace(graph: Graph, seed: int) -> Workspace:
     links = len(graph.links)
     return Workspace(
-        nodes=np.zeros((2 * links + 2, links), np.int32),
-        origins=np.zeros(2 * links + 2, ORIGIN).view(np.recarray),
         present=np.zeros(links, _PRESENT).view(np.recarray),
         gains=np.ones((links, 2), _GAIN).view(np.recarray),
-        bounding=new_bounding(graph, cuts),
+        bounding=new_bounding(graph, seed),
     )
-
-
-def root(graph: Graph) -> tuple[Node, np.ndarray]:
-    """A stack of one node, and its origin."""
-    node = np.where(graph.links.pinned, graph.links.least, OPEN).astype(np.int32)
-    return node[np.newaxis], np.array([(-1, 0, 0)], ORIGIN)
 
 
 @kernel(_nrt=False, no_cfunc_wrapper=True)
 def explore(
-    graph: Graph, work: Workspace, size: int, cutoff: int, budget: int
-) -> tuple[int, int, int]:
-    """Look for a plan below the cutoff, under the first ``size`` nodes of the stack.
+    graph: Graph, work: Workspace, stack: Stack, cutoff: int, budget: int
+) -> tuple[int, int]:
+    """Look for a plan below the cutoff, in at most ``budget`` visits to nodes.
 
-    Returns the nodes left, the nodes visited, and a cost. If that is below the cutoff, the pinned
-    links and those with a present load may be such a plan, which the caller must size exactly.
+    Returns the visits and a cost. If that is below the cutoff, the pinned links and those with a
+    present load may be such a plan, which the caller must size exactly. It also returns when a
+    node has run out of patience.
     """
-    visited, cost = 0, NO_PLAN
+    span, visits, cost = stack.span[0], 0, NO_PLAN
     work.present[0].usable = -1
-    while size and visited < budget and cost >= cutoff:
-        visited, size = visited + 1, size - 1
-        node = work.nodes[size]
-        bound = tighten(graph, work.bounding, node, cutoff)
-        _learn(work, size, bound, cutoff)
-        if bound >= cutoff:
+    while span.end > span.first and visits < budget and cost >= cutoff:
+        visits, span.end = visits + 1, span.end - 1
+        node, note = stack.nodes[span.end], stack.notes[span.end]
+        program = program_at(stack.programs, span.end)
+        if not note.has_program:
+            start_afresh(program, node)
+        bound = max(note.bound, tighten(graph, work.bounding, node, program, cutoff))
+        _learn(work, stack, bound, cutoff)
+        if bound > cutoff - 1:
+            continue
+        if note.patience:
+            note.patience -= bound < note.bound + 0.01
+            note.bound, note.has_program, span.end = bound, True, span.end + 1
+            budget *= note.patience > 0
             continue
         if _find_present_loads(graph, work, node):
             cost = _present_cost(graph, work.present)
         link = _choose_link(work, node)
-        if link < 0:
-            continue  # No open link is loaded, so every completion routes as this node does.
-        for other in range(len(node)):
-            work.nodes[size + 1, other] = node[other]
-        for up in range(2):
-            work.nodes[size, link] = graph.links[link].least if up else DOWN
-            origin = work.origins[size]
-            origin.link, origin.up, origin.bound = link, up, bound
-            size += 1
-    return size, visited, cost
+        if link >= 0:  # Else no open link is loaded, and every completion routes as this node.
+            _branch(graph, stack, link, bound)
+    return visits, cost
 
 
 @inlined
-def _learn(work: Workspace, position: int, bound: float, cutoff: int) -> None:
-    origin = work.origins[position]
-    if origin.link >= 0:
-        gap = max(cutoff - origin.bound, 1)  # The cutoff may have fallen since.
-        closed = 1.5 if bound >= cutoff else max(bound - origin.bound, 0) / gap
-        gain = work.gains[origin.link, origin.up]
+def _branch(graph: Graph, stack: Stack, link: int, bound: float) -> None:
+    """Replace the node just taken off the stack by its children, so that up comes first."""
+    below = stack.span[0].end
+    for other in range(len(graph.links)):
+        stack.nodes[below + 1, other] = stack.nodes[below, other]
+    apart = below + 1 < len(stack.programs.plan)
+    if apart:
+        copy_program(program_at(stack.programs, below), program_at(stack.programs, below + 1))
+    for up in range(2):
+        stack.nodes[below + up, link] = graph.links[link].least if up else DOWN
+        note = stack.notes[below + up]
+        note.bound, note.link, note.up, note.patience = bound, link, up, 0
+        note.has_program = up | apart
+    stack.span[0].end += 2
+
+
+@inlined
+def _learn(work: Workspace, stack: Stack, bound: float, cutoff: int) -> None:
+    note = stack.notes[stack.span[0].end]
+    if note.link >= 0:
+        gap = max(cutoff - note.bound, 1)  # The cutoff may have fallen since.
+        closed = 1.5 if bound > cutoff - 1 else (bound - note.bound) / gap
+        gain = work.gains[note.link, note.up]
         gain.trials = min(gain.trials + 1, _MEMORY)
         gain.mean += (closed - gain.mean) / gain.trials
 
@@ -99,7 +107,7 @@ def _choose_link(work: Workspace, node: Node) -> int:
     for link in range(len(node)):
         load = work.present[link].load
         if node[link] == OPEN and load > 0:
-            gains = (work.gains[link, 0].mean + 0.1) * (work.gains[link, 1].mean + 0.1)
+            gains = (work.gains[link, 0].mean + 0.04) * (work.gains[link, 1].mean + 0.04)
             score = load * math.sqrt(load) * gains
             if score > best:
                 chosen, best = link, score

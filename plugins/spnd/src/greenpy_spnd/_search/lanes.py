@@ -112,12 +112,44 @@ def where(_: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
-def anywhere(_: Any, condition: Any) -> Any:
+def to_bits(_: Any, condition: Any) -> Any:
+    """A bit for each lane that is not zero."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         holds = builder.icmp_signed("!=", arguments[0], arguments[0].type(None))
-        return cgutils.is_not_null(builder, builder.bitcast(holds, ir.IntType(WIDTH)))
+        return builder.bitcast(holds, ir.IntType(WIDTH))
 
-    return types.boolean(condition), emit
+    return types.uint32(condition), emit
+
+
+@intrinsic
+def from_bits(_: Any, bits: Any) -> Any:
+    """The mask of an integer's lowest 32 bits."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = context.cast(builder, arguments[0], bits, types.uint32)
+        holds = builder.bitcast(word, ir.VectorType(ir.IntType(1), WIDTH))
+        return builder.sext(holds, context.get_value_type(_MASK))
+
+    return _MASK(bits), emit
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The position of an integer's lowest bit. It is below 32 even if there is none."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = context.cast(builder, arguments[0], bits, types.uint32)
+        position = builder.and_(builder.cttz(word, cgutils.false_bit), word.type(WIDTH - 1))
+        return context.cast(builder, position, types.uint32, types.int64)
+
+    return types.int64(bits), emit
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    shape = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{WIDTH}f32")
+    return builder.call(function, arguments, fastmath=("reassoc", "nnan"))
 
 
 @intrinsic
@@ -126,12 +158,27 @@ def total(_: Any, values: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         lane = ir.FloatType()
-        shape = ir.FunctionType(lane, [lane, arguments[0].type])
-        name = f"llvm.vector.reduce.fadd.v{WIDTH}f32"
-        add_up = cgutils.get_or_insert_function(builder.module, shape, name)
-        return builder.call(add_up, [lane(-0.0), arguments[0]], fastmath=("reassoc",))
+        return _call(builder, "vector.reduce.fadd", lane, lane(-0.0), arguments[0])
 
     return types.float32(values), emit
+
+
+@intrinsic
+def peak(_: Any, values: Any) -> Any:
+    """The largest of float32 lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _call(builder, "vector.reduce.fmax", ir.FloatType(), arguments[0])
+
+    return types.float32(values), emit
+
+
+@intrinsic
+def ceil(_: Any, values: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _call(builder, "ceil", arguments[0].type, arguments[0])
+
+    return values(values), emit
 
 
 def _define(function: Callable[..., Any], emit: Callable[..., Any], result: Any = None) -> None:
@@ -166,7 +213,7 @@ def _choice(sign: str) -> Callable[..., Any]:
     )
 
 
-for _name in ("add", "mul", "and_", "or_", "xor"):
+for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     for _spelling in (_name, "i" + _name.rstrip("_")):
         _define(getattr(operator, _spelling), _instruction(_name))
 _define(operator.truediv, _instruction("div"))

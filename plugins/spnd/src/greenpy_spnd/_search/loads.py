@@ -9,17 +9,32 @@ import numpy as np
 
 from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import TRACE, Floats, Graph
-from greenpy_spnd._search.lanes import WIDTH, Rows, anywhere, fill, get, new_rows, put, total, where
+from greenpy_spnd._search.lanes import (
+    WIDTH,
+    Rows,
+    fill,
+    get,
+    lowest_bit,
+    new_rows,
+    put,
+    to_bits,
+    total,
+    where,
+)
 from greenpy_spnd._search.node import Node
 from greenpy_spnd._search.routes import Routes, in_sweep
-from greenpy_spnd._search.waypoints import Waypoints, bit_of, find_waypoints, new_waypoints
-
-OUT, IN = 0, 1
+from greenpy_spnd._search.waypoints import (
+    Waypoints,
+    bit_of,
+    find_waypoints,
+    new_waypoints,
+    next_waypoint,
+)
 
 
 class Loads(NamedTuple):
     arcs: Floats  # [matrix, arc]
-    routers: Floats  # [direction, matrix, router]: what is sure to leave it, and to enter it.
+    unsure: Floats  # [matrix, router, its next waypoint]: traffic whose route there is open.
     sets: Waypoints
     flow: Rows  # [router]: what passes it, toward the batch in hand,
     sent: Rows  # and what it sends on each next hop.
@@ -29,7 +44,7 @@ def new_loads(graph: Graph) -> Loads:
     matrices, size = len(graph.volume), len(graph.routers)
     return Loads(
         arcs=np.zeros((matrices, len(graph.arcs))),
-        routers=np.zeros((2, matrices, size)),
+        unsure=np.zeros((matrices, size, size), np.float32),
         sets=new_waypoints(graph),
         flow=new_rows((size + 3,), np.float32),
         sent=new_rows((size,), np.float32),
@@ -68,6 +83,10 @@ def present_loads(graph: Graph, routes: Routes, loads: Loads) -> None:
 @inner
 def sure_loads(graph: Graph, routes: Routes, node: Node, loads: Loads) -> None:
     _clear(loads)
+    for matrix in range(len(graph.volume)):
+        for router in range(len(graph.routers)):
+            for other in range(len(graph.routers)):
+                loads.unsure[matrix, router, other] = 0
     for batch in range(len(routes.distance)):
         find_waypoints(graph, routes, node, loads.sets, batch)
         _fix_only_ways(graph, routes, loads.sets)
@@ -81,9 +100,11 @@ def sure_loads(graph: Graph, routes: Routes, node: Node, loads: Loads) -> None:
                 flow, away = get(loads.flow, router), get(routes.distance[batch], router) != 0
                 if not graph.split:
                     put(loads.sent, router, where(get(loads.sets.fixed, router), flow, 0))
-                loads.routers[OUT, matrix, router] += total(where(away, flow, 0))
-                arriving = flow * rounding_margin(graph) + get(volume, router) * -1.000001
-                loads.routers[IN, matrix, router] += total(max(arriving, 0))
+                lanes = to_bits(away & (flow > 0) & (get(loads.sets.fixed, router) == 0))
+                while lanes:
+                    lane, lanes = lowest_bit(lanes), lanes & lanes - np.uint32(1)
+                    waypoint = next_waypoint(routes, loads.sets, batch, router, lane)
+                    loads.unsure[matrix, router, waypoint] += loads.flow[router, lane]
             _add_to_arcs(graph, routes, loads, batch, matrix)
 
 
@@ -92,8 +113,6 @@ def _clear(loads: Loads) -> None:
     for matrix in range(len(loads.arcs)):
         for arc in range(loads.arcs.shape[1]):
             loads.arcs[matrix, arc] = 0.0
-        for router in range(loads.routers.shape[2]):
-            loads.routers[OUT, matrix, router] = loads.routers[IN, matrix, router] = 0.0
 
 
 @inlined
@@ -134,7 +153,7 @@ def _propagate(graph: Graph, routes: Routes, loads: Loads, batch: int, matrix: i
     for router in range(size):
         put(loads.sent, router, 0)
     sweep, changed = 0, fill(-1)
-    while anywhere(changed):
+    while to_bits(changed):
         sweep, changed = sweep + 1, fill(0)
         for step in range(size):
             router = in_sweep(sweep, step, size)

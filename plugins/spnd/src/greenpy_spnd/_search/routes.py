@@ -10,7 +10,7 @@ import numpy as np
 
 from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import Bools, Graph, Indices, Ints, Records
-from greenpy_spnd._search.lanes import WIDTH, Rows, anywhere, fill, get, new_rows, put, where
+from greenpy_spnd._search.lanes import WIDTH, Rows, fill, get, new_rows, put, to_bits, where
 from greenpy_spnd._search.node import DOWN, Node
 
 _STEP = np.dtype([("router", np.uint32), ("arc", np.uint32)])
@@ -114,7 +114,7 @@ def _find_distances(graph: Graph, routes: Routes, batch: int) -> None:
     for target in range(batch * WIDTH, min(size, (batch + 1) * WIDTH)):
         distance[target, target % WIDTH] = 0
     sweep, changed = 0, fill(-1)
-    while anywhere(changed):
+    while to_bits(changed):
         sweep, changed = sweep + 1, fill(0)
         for step in range(size):
             router = in_sweep(sweep, step, size)
@@ -142,4 +142,4 @@ def _choose_hops(graph: Graph, routes: Routes, batch: int) -> bool:
             ways = where(hop, ways + 1, ways)
         if graph.split:
             put(routes.share[batch], router, fill(1.0) / max(ways, 1))
-    return anywhere(lost)
+    return to_bits(lost) != 0

@@ -3,81 +3,91 @@
 import math
 from typing import NamedTuple
 
-from greenpy_spnd._compiling import merged
-from greenpy_spnd._graph import Graph
-from greenpy_spnd._search.duplex import duplex_shortfall
+import numpy as np
+
+from greenpy_spnd._compiling import inlined, merged
+from greenpy_spnd._graph import Floats, Graph
 from greenpy_spnd._search.loads import Loads, arc_need, new_loads, sure_loads
 from greenpy_spnd._search.node import DOWN, NO_PLAN, OPEN, Node
-from greenpy_spnd._search.prices import SLACK, Cuts, Ledger, new_ledger, priced_shortfall
+from greenpy_spnd._search.relaxation.needs import list_needs
+from greenpy_spnd._search.relaxation.program import Program, cost_of, proved_bound, start_afresh
+from greenpy_spnd._search.relaxation.rounds import Relaxation, new_relaxation, raise_program
 from greenpy_spnd._search.routes import Routes, new_routes, route
-from greenpy_spnd._search.shortfall import Shortfall, count_lacks, new_shortfall
-from greenpy_spnd._search.simplex import simplex_shortfall
+
+_DRIFT = 0.05  # How far a program's cost may run ahead of what it proves.
 
 
 class Bounding(NamedTuple):
     routes: Routes
     loads: Loads
-    shortfall: Shortfall
-    cuts: Cuts
-    ledger: Ledger
+    relaxation: Relaxation
+    surcharge: Floats  # What one more connection on each link adds to the bound.
 
 
-def new_bounding(graph: Graph, cuts: Cuts) -> Bounding:
-    return Bounding(
-        new_routes(graph), new_loads(graph), new_shortfall(graph), cuts, new_ledger(graph, cuts)
-    )
+def new_bounding(graph: Graph, seed: int) -> Bounding:
+    surcharge = np.zeros(len(graph.links))
+    return Bounding(new_routes(graph), new_loads(graph), new_relaxation(graph, seed), surcharge)
 
 
 @merged
-def tighten(graph: Graph, work: Bounding, node: Node, cutoff: int) -> float:
-    """Returns NO_PLAN if no completion costs less than the cutoff.
-
-    Else it returns the mean of the two bounds, which shows progress in either.
-    """
+def tighten(graph: Graph, work: Bounding, node: Node, program: Program, cutoff: int) -> float:
+    """Returns a bound on the completions below the cutoff: NO_PLAN if there are none."""
     while True:
-        if not _size_for_sure_loads(graph, work, node):
+        if not _weigh_each_case(graph, work, node, program, cutoff):
             return NO_PLAN
-        decided = 0
-        for link in range(len(node)):
-            decided += max(node[link], 0)
-        spare = cutoff - 1 - decided
-        if spare < 0 or not count_lacks(graph, node, work.loads, work.shortfall):
+        bound = proved_bound(graph, program, node, work.surcharge)
+        if bound > cutoff - 1:
             return NO_PLAN
-        priced = priced_shortfall(graph, node, work.cuts, work.ledger) - SLACK
-        if priced > spare:
-            return NO_PLAN
-        if graph.duplex:
-            counted = duplex_shortfall(graph, node, work.shortfall)
-        else:
-            counted = simplex_shortfall(graph, node, work.shortfall)
-        if counted > spare:
-            return NO_PLAN
-        closed = False
-        for link in range(len(node)):
-            needless = counted == spare and not work.shortfall.helps[link]
-            if node[link] == OPEN and (needless or priced + work.ledger.surcharge[link] > spare):
-                node[link], closed = DOWN, True
-        if not closed:
-            return decided + (counted + priced) / 2
+        if not cost_of(program) < bound + _DRIFT:
+            start_afresh(program, node)
+        if not _close_dear_links(node, work.surcharge, cutoff - 1 - bound):
+            return bound
 
 
 @merged
-def _size_for_sure_loads(graph: Graph, work: Bounding, node: Node) -> bool:
-    """Raise the node's counts for each failure, then the normal state. False if none will do.
+def _weigh_each_case(
+    graph: Graph, work: Bounding, node: Node, program: Program, cutoff: int
+) -> bool:
+    """Raise the node and its program for the normal state, then each failure. False if none fits.
 
     An open link may fail too: a plan without it is then in its normal state, whose ceiling is
     no higher.
     """
-    for failed in range(len(node) - 1 if graph.survive else -1, -2, -1):
-        if failed >= 0 and node[failed] == DOWN:
+    goal = cutoff - 1 + _DRIFT
+    for failed in range(-1, len(node) if graph.survive else 0):
+        if failed >= 0 and (node[failed] == DOWN or cost_of(program) > goal):
             continue
         if not route(graph, work.routes, node, failed):
             return False
         sure_loads(graph, work.routes, node, work.loads)
-        for arc in range(len(graph.arcs)):
-            need, link = arc_need(graph, work.loads, arc, failed), graph.arcs[arc].link
-            if need > graph.links[link].most:
-                return False
-            if need > 0:
-                node[link] = max(node[link], graph.links[link].least, math.ceil(need))
+        if _size_for_sure_loads(graph, work.loads, node, failed) >= cutoff:
+            return False
+        # The failure of a link that the program barely uses would give few new rows.
+        for matrix in range(len(graph.volume) if failed < 0 or program.plan[failed] > 0.5 else 0):
+            list_needs(graph, node, work.loads, matrix, failed, work.relaxation.needs)
+            raise_program(graph, node, work.relaxation, program, goal)
     return True
+
+
+@inlined
+def _size_for_sure_loads(graph: Graph, loads: Loads, node: Node, failed: int) -> int:
+    """Returns the connections that the node has then."""
+    for arc in range(len(graph.arcs)):
+        need, link = arc_need(graph, loads, arc, failed), graph.arcs[arc].link
+        if need > graph.links[link].most:
+            return NO_PLAN
+        if need > 0:
+            node[link] = max(node[link], graph.links[link].least, math.ceil(need))
+    decided = 0
+    for link in range(len(node)):
+        decided += max(node[link], 0)
+    return decided
+
+
+@inlined
+def _close_dear_links(node: Node, surcharge: Floats, spare: float) -> bool:
+    closed = False
+    for link in range(len(node)):
+        if node[link] == OPEN and surcharge[link] > spare:
+            node[link], closed = DOWN, True
+    return closed

@@ -14,7 +14,7 @@ import numpy as np
 
 from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import Bools, Graph
-from greenpy_spnd._search.lanes import WIDTH, Lanes, Rows, anywhere, get, new_rows, put
+from greenpy_spnd._search.lanes import WIDTH, Lanes, Rows, get, lowest_bit, new_rows, put, to_bits
 from greenpy_spnd._search.node import OPEN, Node
 from greenpy_spnd._search.routes import Routes, in_sweep
 
@@ -90,7 +90,7 @@ def _update(
         passed = by_all | by_hops & fixed | bit_of(router, word)
         changed |= passed ^ get(sets.passed[word], router)
         put(sets.passed[word], router, passed)
-    return anywhere(changed)
+    return to_bits(changed) != 0
 
 
 @inlined
@@ -114,3 +114,17 @@ def _look_ahead(
     before = get(sets.reached[word], router)
     put(sets.reached[word], router, reached | bit_of(router, word))
     return by_hops, by_all, reached & by_all, before ^ (reached | bit_of(router, word))
+
+
+@inlined
+def next_waypoint(routes: Routes, sets: Waypoints, batch: int, router: int, lane: int) -> int:
+    """Waypoints are dominators, so they form a chain: the next is the furthest from the target."""
+    chosen, furthest = router, -1
+    for word in range(len(sets.passed)):
+        others = np.uint32(sets.passed[word, router, lane] & ~bit_of(router, word))
+        while others:
+            other, others = word * WIDTH + lowest_bit(others), others & others - np.uint32(1)
+            distance = routes.distance[batch, other, lane]
+            chosen = other if distance > furthest else chosen
+            furthest = max(furthest, distance)
+    return chosen

@@ -1,0 +1,1 @@
+"""A linear program that bounds a node: every cut must carry the traffic that has to cross it."""
