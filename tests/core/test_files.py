@@ -22,15 +22,23 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
 
 
-def test_a_kernel_is_cached_until_one_that_it_calls_changes(tmp_path):
+@pytest.mark.parametrize("called", ["pack/middle/inner", "pack/inner", "pack/middle/low/inner"])
+def test_a_kernel_is_cached_until_one_that_it_calls_changes(tmp_path, called):
+    header = "from greenpy import kernel\n"
+    for package in ("pack", "pack/middle", "pack/middle/low"):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").touch()
+    (tmp_path / "pack/middle/outer.py").write_text(
+        f"{header}from {called.replace('/', '.')} import inner\n"
+        "@kernel\ndef outer(): return inner()"
+    )
+
     def call_with(constant):
-        header = "from greenpy import kernel\n"
-        (tmp_path / "inner.py").write_text(f"{header}@kernel\ndef inner(): return {constant}")
-        if not (outer := tmp_path / "outer.py").exists():
-            outer.write_text(
-                f"{header}from inner import inner\n@kernel\ndef outer(): return inner()"
-            )
-        code = "import logging, outer; logging.basicConfig(level='INFO'); print(outer.outer())"
+        (tmp_path / f"{called}.py").write_text(f"{header}@kernel\ndef inner(): return {constant}")
+        code = (
+            "import logging; from pack.middle.outer import outer; "
+            "logging.basicConfig(level='INFO'); print(outer())"
+        )
         done = subprocess.run(
             [sys.executable, "-B", "-c", code],
             cwd=tmp_path,

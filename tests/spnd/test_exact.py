@@ -22,7 +22,7 @@ def assert_optimal(instance, **options):
 @pytest.fixture
 def search_alone(monkeypatch):
     """No plan to start from and no annealing, so the search must find the optimum itself."""
-    monkeypatch.setattr(block_job.BlockJob, "_annealing_share", lambda job: 0)
+    monkeypatch.setattr(block_job.BlockJob, "_improving_share", lambda job, improvers: 0)
     monkeypatch.setattr(team._fixed, "run", lambda instance, context: greenpy.Result())
 
 

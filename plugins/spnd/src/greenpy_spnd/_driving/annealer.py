@@ -8,6 +8,7 @@ from greenpy_spnd._annealing.chain import anneal, new_chain
 from greenpy_spnd._annealing.live_routes import new_live_routes
 from greenpy_spnd._annealing.moves import new_move
 from greenpy_spnd._driving.examiner import Examiner
+from greenpy_spnd._driving.pace import check_steps
 from greenpy_spnd._graph import Bools
 
 _HOT, _COLD = 0.6, 0.1
@@ -27,9 +28,7 @@ class Annealer:
         self._state["penalty"] = 2.0
         self._length = _FIRST_MOVES_PER_LINK * len(graph.links)
         self._fruitless, self._cost_before = 0, record.cost
-        # Checking a plan routes everything, so leave ten times that between checks.
-        cases = 1 + graph.survive * len(graph.routers)
-        self._check_interval = len(graph.routers) * len(graph.arcs) * cases / 5
+        self._check_interval = 10 * check_steps(graph)
         self._unchecked_steps = 0.0
         self._steps_done, self._moves_done = 0.0, 0  # Of the present cooling.
         self._reheat()

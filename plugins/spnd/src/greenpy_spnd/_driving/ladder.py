@@ -12,17 +12,10 @@ from collections.abc import Iterator
 from greenpy_spnd._driving.examiner import Examiner
 from greenpy_spnd._graph import Graph
 from greenpy_spnd._search.branching import Workspace, explore, new_workspace
-from greenpy_spnd._search.lanes import WIDTH
+from greenpy_spnd._driving.pace import node_steps
 from greenpy_spnd._search.stack import Stack, bound_of, copy_lowest, new_stack, root_stack, size_of
 
 _GROWTH = 5  # How many times larger than the last a rung is meant to be.
-
-
-def node_steps(graph: Graph) -> float:
-    """About how long one node takes."""
-    routers, links = len(graph.routers), len(graph.links)
-    sweep = (routers + len(graph.arcs)) / 3 * math.ceil(routers / WIDTH) ** 1.4 + links**2 / 1000
-    return 2 + sweep * (1 + graph.survive * links / 2) * (0.5 + 0.5 * len(graph.volume))
 
 
 class Ladder:
@@ -33,7 +26,7 @@ class Ladder:
 
     def __init__(self, examiner: Examiner, seeds: Iterator[int]) -> None:
         graph = examiner.graph
-        self.nodes = 0
+        self.nodes, self.steps = 0, 0.0
         self._examiner, self._record, self._seeds = examiner, examiner.record, seeds
         self._lock = threading.Lock()
         self._root = root_stack(graph, patience=len(graph.routers) ** 2 // 16 + 1)
@@ -50,12 +43,12 @@ class Ladder:
         reached = self._record.bound if self._root.notes.patience[0] else self._cutoff
         return max(0, self._record.cost - reached) / self._stride
 
-    def climb(self, steps: float, threads: int) -> float:
-        """Search for about this many steps. Returns those taken: 0 if others hold every node."""
+    def climb(self, steps: float, threads: int) -> bool:
+        """Search for about this many steps. False if other threads hold every node."""
         graph = self._examiner.graph
         with self._lock:
             if not self._waiting:
-                return 0
+                return False
             stack, work = self._waiting.pop(), self._workspace(graph)
             bound, cutoff = bound_of(stack), min(self._cutoff, self._record.cost)
             self._borrowed.append(bound)
@@ -66,9 +59,10 @@ class Ladder:
             self._borrowed.remove(bound)
             self._idle.append((graph, work))
             self.nodes += visits
+            self.steps += 50 + visits * node_steps(graph)
             self._rung_nodes += visits
             self._take_back(stack, threads)
-        return 50 + visits * node_steps(graph)
+        return True
 
     def _workspace(self, graph: Graph) -> Workspace:
         made_for, work = self._idle.pop() if self._idle else (None, None)
@@ -96,7 +90,7 @@ class Ladder:
 
     def _next_rung(self) -> None:
         self._cutoff = self._record.bound + self._stride
-        if self.rungs_left <= 0.5:
+        if self.rungs_left <= 1:
             self._cutoff = self._record.cost
         self._rung_nodes, self._last_rung_nodes = 0, self._rung_nodes
         self._start_from(self._root)

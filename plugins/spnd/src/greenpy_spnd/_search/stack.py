@@ -41,9 +41,12 @@ def new_stack(graph: Graph) -> Stack:
 
 def root_stack(graph: Graph, patience: int) -> Stack:
     stack = new_stack(graph)
-    stack.nodes[0] = np.where(graph.links.pinned, graph.links.least, OPEN)
-    stack.notes[0], stack.span[0] = (0, -1, 0, patience, False), (0, 1)
+    start_at(stack, np.where(graph.links.pinned, graph.links.least, OPEN), patience)
     return stack
+
+
+def start_at(stack: Stack, node: Node, patience: int = 0) -> None:
+    stack.nodes[0], stack.notes[0], stack.span[0] = node, (0, -1, 0, patience, False), (0, 1)
 
 
 def size_of(stack: Stack) -> int:

@@ -1,0 +1,72 @@
+"""Large-neighbourhood search: keep most of a plan, and let the exact search rebuild the rest."""
+
+import numpy as np
+
+from greenpy_spnd._driving.examiner import Examiner
+from greenpy_spnd._driving.pace import node_steps
+from greenpy_spnd._graph import Bools
+from greenpy_spnd._search.branching import explore, new_workspace
+from greenpy_spnd._search.node import DOWN, OPEN
+from greenpy_spnd._search.stack import new_stack, size_of, start_at
+
+_VISITS = 50  # For one region.
+_UPHILL = 0.2  # The chance of taking a plan that is one worse than the best.
+
+
+class Rebuilder:
+    """Each try must do without one link of the plan in hand, so it wanders among equal plans."""
+
+    def __init__(self, examiner: Examiner, seed: int) -> None:
+        graph = examiner.graph
+        self._examiner, self._record = examiner, examiner.record
+        self._random, self._seed = np.random.default_rng(seed), seed
+        self._graph, self._work, self._stack = graph, new_workspace(graph, seed), new_stack(graph)
+        arcs = graph.arcs[graph.links.arc]
+        self._ends = np.array([arcs.tail, arcs.head], np.int64)
+        self._least, self._pinned = graph.links.least.copy(), graph.links.pinned.copy()
+        self._region_links = 20.0
+        self._up, self._cost = self._pinned, np.inf
+
+    def run(self, steps: float) -> float:
+        """Work for about this many steps, once there is a plan. Returns those taken."""
+        if self._graph is not self._examiner.graph:
+            self._graph, self._cost = self._examiner.graph, np.inf
+            self._work = new_workspace(self._graph, self._seed)
+        taken = 0.0
+        while taken < steps:
+            if not self._record.cost <= self._cost <= self._record.cost + 1:
+                self._up, self._cost = np.asarray(self._record.plan) > 0, self._record.cost
+            taken += 200 + self._rebuild() * node_steps(self._graph)
+        return taken
+
+    def _rebuild(self) -> int:
+        region = self._region() & ~self._pinned
+        node = np.where(region, OPEN, np.where(self._up, self._least, DOWN))
+        node[self._random.permutation(np.flatnonzero(region & self._up))[:1]] = DOWN
+        start_at(self._stack, node)
+        uphill = self._random.random() < _UPHILL
+        cutoff, visits = max(int(self._cost), self._record.cost + uphill) + 1, 0
+        while size_of(self._stack) and visits < _VISITS:
+            more, cost = explore(self._graph, self._work, self._stack, cutoff, _VISITS - visits)
+            visits += more
+            if cost < cutoff:
+                self._up = (self._work.present.load > 0) | self._pinned
+                self._cost = cutoff = cost
+        if self._cost < self._record.cost:
+            self._examiner.examine(self._up, int(self._cost))
+        # Aim at regions that the search can just finish.
+        growth = 0.95 if size_of(self._stack) else 1.03
+        self._region_links = min(max(self._region_links * growth, 4), len(node))
+        return visits
+
+    def _region(self) -> Bools:
+        """The links among routers that lie close together."""
+        inside = np.zeros(len(self._graph.routers), np.bool_)
+        inside[self._random.integers(len(inside))] = True
+        while (
+            np.count_nonzero((ends_inside := inside[self._ends].sum(axis=0)) == 2)
+            < self._region_links
+        ):
+            border = np.flatnonzero(ends_inside == 1)
+            inside[self._ends[:, border[self._random.integers(len(border))]]] = True
+        return ends_inside == 2
