@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import greenpy
-from greenpy_spnd._driving import block_job, team
+from greenpy_spnd._driving import block_job, rungs, team
 from greenpy_spnd._search import stack
 from tests import oracle, strategies
 
@@ -71,6 +72,17 @@ def test_threads_sharing_single_nodes_keep_the_optimum(instance, monkeypatch):
     monkeypatch.setattr(block_job, "_LONGEST_SLICE", 1)
     monkeypatch.setattr(stack, "_PROGRAM_BYTES", 2**27 * (instance.network.link_count % 2))
     assert_optimal(instance, threads=3)
+
+
+@given(rng=strategies.generators(), threads=st.sampled_from([1, 3]))
+def test_rungs_that_are_put_off_keep_the_optimum(rng, threads, search_alone, monkeypatch):
+    monkeypatch.setattr(team, "_SOLO_STEPS", 0)
+    monkeypatch.setattr(block_job, "_LONGEST_SLICE", 1)
+    monkeypatch.setattr(rungs, "_SMALL", 1)
+    monkeypatch.setattr(rungs, "_PATIENCE", 0.5)
+    instance = strategies.random_instance(rng, **strategies.random_requirements(rng))
+    finer = instance.network.replace(connections=instance.network.connections * 20)
+    assert_optimal(instance.replace(network=finer), threads=threads)
 
 
 @settings(max_examples=12)

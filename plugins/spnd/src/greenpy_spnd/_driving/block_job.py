@@ -9,11 +9,11 @@ from greenpy_spnd._driving.annealer import Annealer
 from greenpy_spnd._driving.examiner import Examiner
 from greenpy_spnd._driving.improvers import Improvers
 from greenpy_spnd._driving.ladder import Ladder
-from greenpy_spnd._driving.pace import node_steps
+from greenpy_spnd._driving.pace import SHORTEST_SLICE, node_steps
 from greenpy_spnd._driving.record import Record
 from greenpy_spnd._graph import Ints, connectivity_bound
 
-_SHORTEST_SLICE, _LONGEST_SLICE = 1_000, 20_000
+_LONGEST_SLICE = 20_000
 _LONGEST_NODE = 150_000  # Beyond this, one node takes too long to interrupt. No proof is in reach.
 
 
@@ -45,12 +45,13 @@ class BlockJob:
     def work(self, threads: int, steps_left: float) -> None:
         """One slice. ``steps_left`` is what a thread can still hope to spend on this block."""
         improvers = self._prepared()
-        steps = min(max(self.steps / 8, _SHORTEST_SLICE), _LONGEST_SLICE)
+        steps = min(max(self.steps / 8, SHORTEST_SLICE), _LONGEST_SLICE)
         share = self._improving_share(improvers)
-        searching = improvers.steps >= share * self.steps
-        if not (
-            self.record.closed or self.ladder and searching and self.ladder.climb(steps, threads)
-        ):
+        if self.ladder and improvers.steps >= share * self.steps:
+            if self.ladder.climb(steps, threads):
+                return
+            steps = SHORTEST_SLICE  # Until another thread has nodes to spare.
+        if not self.record.closed:
             # Only a run that is far from finishing may let the clock change its course.
             improvers.work(steps, steps_left * share if share > 0.5 else math.inf)
 
@@ -66,10 +67,10 @@ class BlockJob:
             return self._improvers
 
     def _improving_share(self, improvers: Improvers) -> float:
-        """The search finds the best plan by itself, so better plans matter most if it cannot end."""
+        """The search finds the best plan by itself, so these matter most if it cannot end."""
         if self.ladder is None:
             return 1.0
-        if self.ladder.rungs_left <= 3:
+        if self.ladder.rungs.left <= 3:
             return 0.1
         return 0.75 if improvers.gaining else 0.3
 

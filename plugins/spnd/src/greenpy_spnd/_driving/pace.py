@@ -5,12 +5,20 @@ import math
 from greenpy_spnd._graph import Graph
 from greenpy_spnd._search.lanes import WIDTH
 
+SHORTEST_SLICE = 1_000
+
 
 def node_steps(graph: Graph) -> float:
-    """One visit to a node of the search."""
+    """One visit to a node of the search, without the rows that it enters."""
     routers, links = len(graph.routers), len(graph.links)
-    case = (routers + len(graph.arcs)) / 3 * math.ceil(routers / WIDTH) ** 1.4 + links**2 / 400
+    batches = math.ceil(routers / WIDTH)
+    case = (routers + len(graph.arcs)) / 5 * batches * max(1, routers / WIDTH)
     return 2 + case * (1 + graph.survive * links / 2) * (0.5 + 0.5 * len(graph.volume))
+
+
+def row_steps(graph: Graph) -> float:
+    """Entering one cut into the linear program."""
+    return len(graph.links) / 24 * (1 + len(graph.links) / 500)
 
 
 def check_steps(graph: Graph) -> float:

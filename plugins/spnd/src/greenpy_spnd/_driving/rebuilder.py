@@ -3,9 +3,8 @@
 import numpy as np
 
 from greenpy_spnd._driving.examiner import Examiner
-from greenpy_spnd._driving.pace import node_steps
+from greenpy_spnd._driving.searcher import Searcher
 from greenpy_spnd._graph import Bools
-from greenpy_spnd._search.branching import explore, new_workspace
 from greenpy_spnd._search.node import DOWN, OPEN
 from greenpy_spnd._search.stack import new_stack, size_of, start_at
 
@@ -19,8 +18,8 @@ class Rebuilder:
     def __init__(self, examiner: Examiner, seed: int) -> None:
         graph = examiner.graph
         self._examiner, self._record = examiner, examiner.record
-        self._random, self._seed = np.random.default_rng(seed), seed
-        self._graph, self._work, self._stack = graph, new_workspace(graph, seed), new_stack(graph)
+        self._random, self._routers = np.random.default_rng(seed), len(graph.routers)
+        self._searcher, self._stack = Searcher(examiner, seed), new_stack(graph)
         arcs = graph.arcs[graph.links.arc]
         self._ends = np.array([arcs.tail, arcs.head], np.int64)
         self._least, self._pinned = graph.links.least.copy(), graph.links.pinned.copy()
@@ -29,44 +28,39 @@ class Rebuilder:
 
     def run(self, steps: float) -> float:
         """Work for about this many steps, once there is a plan. Returns those taken."""
-        if self._graph is not self._examiner.graph:
-            self._graph, self._cost = self._examiner.graph, np.inf
-            self._work = new_workspace(self._graph, self._seed)
         taken = 0.0
         while taken < steps:
             if not self._record.cost <= self._cost <= self._record.cost + 1:
                 self._up, self._cost = np.asarray(self._record.plan) > 0, self._record.cost
-            taken += 200 + self._rebuild() * node_steps(self._graph)
+            taken += self._rebuild()
         return taken
 
-    def _rebuild(self) -> int:
+    def _rebuild(self) -> float:
         region = self._region() & ~self._pinned
         node = np.where(region, OPEN, np.where(self._up, self._least, DOWN))
         node[self._random.permutation(np.flatnonzero(region & self._up))[:1]] = DOWN
         start_at(self._stack, node)
         uphill = self._random.random() < _UPHILL
-        cutoff, visits = max(int(self._cost), self._record.cost + uphill) + 1, 0
+        cutoff, visits, steps = max(int(self._cost), self._record.cost + uphill) + 1, 0, 200.0
         while size_of(self._stack) and visits < _VISITS:
-            more, cost = explore(self._graph, self._work, self._stack, cutoff, _VISITS - visits)
-            visits += more
+            cost = self._searcher.search(self._stack, cutoff, _VISITS - visits)
+            visits, steps = visits + self._searcher.visits, steps + self._searcher.steps
             if cost < cutoff:
-                self._up = (self._work.present.load > 0) | self._pinned
-                self._cost = cutoff = cost
+                self._up, self._cost, cutoff = self._searcher.suggestion, cost, cost
         if self._cost < self._record.cost:
             self._examiner.examine(self._up, int(self._cost))
         # Aim at regions that the search can just finish.
         growth = 0.95 if size_of(self._stack) else 1.03
         self._region_links = min(max(self._region_links * growth, 4), len(node))
-        return visits
+        return steps
 
     def _region(self) -> Bools:
         """The links among routers that lie close together."""
-        inside = np.zeros(len(self._graph.routers), np.bool_)
+        inside = np.zeros(self._routers, np.bool_)
         inside[self._random.integers(len(inside))] = True
-        while (
-            np.count_nonzero((ends_inside := inside[self._ends].sum(axis=0)) == 2)
-            < self._region_links
-        ):
+        ends_inside = inside[self._ends].sum(axis=0)
+        while np.count_nonzero(ends_inside == 2) < self._region_links:
             border = np.flatnonzero(ends_inside == 1)
             inside[self._ends[:, border[self._random.integers(len(border))]]] = True
+            ends_inside = inside[self._ends].sum(axis=0)
         return ends_inside == 2
