@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import greenpy
-from greenpy_spnd._driving import block_job, rungs, team
+from greenpy_spnd._driving import block_job, improvers, rungs, team
 from greenpy_spnd._search import stack
 from tests import oracle, strategies
 
@@ -83,6 +83,12 @@ def test_rungs_that_are_put_off_keep_the_optimum(rng, threads, search_alone, mon
     instance = strategies.random_instance(rng, **strategies.random_requirements(rng))
     finer = instance.network.replace(connections=instance.network.connections * 20)
     assert_optimal(instance.replace(network=finer), threads=threads)
+
+
+@given(instance=strategies.demanding_instances())
+def test_rebuilding_keeps_the_optimum(instance, monkeypatch):
+    monkeypatch.setattr(improvers, "_ANNEALING_HEAD_START", -1)
+    assert_optimal(instance)
 
 
 @settings(max_examples=12)

@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 import greenpy
 from greenpy_spnd._annealing.chain import anneal, new_chain
 from greenpy_spnd._annealing.live_routes import new_live_routes
 from greenpy_spnd._annealing.moves import new_move
+from greenpy_spnd._driving.examiner import Examiner
+from greenpy_spnd._driving.rebuilder import Rebuilder
+from greenpy_spnd._driving.record import Record
 from greenpy_spnd._graph import build_graph
 from tests import oracle, strategies
 
@@ -104,3 +107,15 @@ def test_a_plan_is_checked_again_under_a_routing_that_minds_idle_links(register)
     network = greenpy.Network("abc", [0, 1, 0], [1, 2, 2], 10.0, connections=2)
     instance = greenpy.Instance(network, greenpy.Traffic([0], [1], [1]), routing="touchy")
     assert list(greenpy.solve(instance, "spnd-fixed").plan) == [1, 1, 1]
+
+
+@given(strategies.generators())
+def test_rebuilding_alone_reaches_the_optimum_of_a_small_block(rng):
+    whole = strategies.random_instance(rng, **strategies.random_requirements(rng))
+    instance = greenpy.split_into_blocks(whole)[-1].instance
+    start = greenpy.solve(instance, "spnd-fixed").plan
+    assume(start is not None)
+    record = Record(instance.network.connections, start)
+    Rebuilder(Examiner(instance, record), seed=0).run(steps=30_000)
+    assert record.cost == oracle.optimum(instance)
+    assert oracle.plan_for(instance, set(np.flatnonzero(record.plan))) == list(record.plan)

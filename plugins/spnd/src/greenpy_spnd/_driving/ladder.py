@@ -60,9 +60,8 @@ class Ladder:
 
     def _take_back(self, stack: Stack, threads: int) -> None:
         # With several threads keep a stack in reserve, so that none waits for another's slice.
-        while size_of(stack) > 1 and len(self._waiting) + len(self._borrowed) < threads * (
-            threads > 1
-        ):
+        others_wanted = threads if threads > 1 else 0
+        while size_of(stack) > 1 and len(self._waiting) + len(self._borrowed) < others_wanted:
             self._start_from(stack)
             stack.span.first += 1
         (self._waiting if size_of(stack) else self._empty).append(stack)

@@ -23,7 +23,7 @@ class Rebuilder:
         arcs = graph.arcs[graph.links.arc]
         self._ends = np.array([arcs.tail, arcs.head], np.int64)
         self._least, self._pinned = graph.links.least.copy(), graph.links.pinned.copy()
-        self._region_links = 20.0
+        self._region_links = min(20.0, len(graph.links))
         self._up, self._cost = self._pinned, np.inf
 
     def run(self, steps: float) -> float:

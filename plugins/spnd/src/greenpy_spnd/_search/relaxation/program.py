@@ -105,7 +105,7 @@ def begin_row(program: Program, demand: float) -> None:
 
 
 @inlined
-def add_term(program: Program, node: Node, link: int, factor: float) -> None:
+def add_term(program: Program, node: Node, link: np.uint32, factor: float) -> None:
     last = len(program.rows) - 1
     row = program.rows[last]
     program.terms[last, row.size].link, program.terms[last, row.size].factor = link, factor
