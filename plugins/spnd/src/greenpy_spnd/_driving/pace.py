@@ -3,7 +3,7 @@
 import math
 
 from greenpy_spnd._graph import Graph
-from greenpy_spnd._search.lanes import WIDTH
+from greenpy_spnd._search.lane_type import WIDTH
 
 SHORTEST_SLICE = 1_000
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import TRACE, Floats, Graph
+from greenpy_spnd._search.lane_type import WIDTH
 from greenpy_spnd._search.lanes import (
-    WIDTH,
     Rows,
     fill,
     get,

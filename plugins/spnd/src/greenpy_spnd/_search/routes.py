@@ -10,7 +10,8 @@ import numpy as np
 
 from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import Bools, Graph, Indices, Ints, Records
-from greenpy_spnd._search.lanes import WIDTH, Rows, fill, get, new_rows, put, to_bits, where
+from greenpy_spnd._search.lane_type import WIDTH
+from greenpy_spnd._search.lanes import Rows, fill, get, new_rows, put, to_bits, where
 from greenpy_spnd._search.node import DOWN, Node
 
 _STEP = np.dtype([("router", np.uint32), ("arc", np.uint32)])

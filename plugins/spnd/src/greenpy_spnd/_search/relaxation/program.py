@@ -14,8 +14,8 @@ import numpy as np
 
 from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import Floats, Graph, Records
+from greenpy_spnd._search.lane_type import WIDTH
 from greenpy_spnd._search.lanes import (
-    WIDTH,
     Rows,
     fill,
     get,
