@@ -12,9 +12,11 @@ import click
 import greenpy
 import greenpy.testing
 from greenpy._cli.main import cli
+from greenpy._energy import KilowattHours, Watts
 from greenpy._loading.settings import DEFAULTS
 from greenpy._plugins import hooks
 from greenpy._plugins.registry import is_own, registry
+from greenpy._schedule.model import Check, Step, Window
 
 RECORD = Path(__file__).with_name("surface.txt")
 
@@ -35,7 +37,7 @@ def parameters(function):
         yield each.name if each.default is each.empty else f"[{each.name}]"
 
 
-def of_class(owner, kind):
+def of_class(owner, kind, constructed=True):
     names = {name for base in kind.__mro__ if "greenpy" in base.__module__ for name in vars(base)}
     names |= {field.name for field in fields(kind)} if is_dataclass(kind) else set()
     names |= set(vars(kind())) if kind is greenpy.Context else set()
@@ -44,7 +46,8 @@ def of_class(owner, kind):
     if issubclass(kind, Exception):
         yield f"{owner} is", [base.__name__ for base in kind.__mro__[1:-2]]
         return
-    yield f"{owner}()", parameters(kind)
+    if constructed:
+        yield f"{owner}()", parameters(kind)
     for name in names:
         if inspect.isfunction(member := getattr(kind, name, None)) or inspect.ismethod(member):
             yield f"{owner}.{name}()", parameters(member)
@@ -59,6 +62,8 @@ def of_python():
                 yield from of_class(owner, value)
             elif inspect.isfunction(value):
                 yield f"{owner}()", parameters(value)
+    for kind in (Window, Step, Check, Watts, KilowattHours):  # Returned, but never imported.
+        yield from of_class(f"a {kind.__name__}", kind, constructed=False)
     yield "load options", DEFAULTS
     yield "hooks", [name for name in vars(hooks) if name.startswith("greenpy_")]
 
