@@ -12,6 +12,14 @@ from greenpy._cli.main import cli
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
+EVERYTHING = greenpy.Supports(
+    routings=None,
+    several_matrices=True,
+    max_utilization=True,
+    survive=True,
+    keep_connected=True,
+    minimums=True,
+)
 
 
 def data_folder():

@@ -84,6 +84,15 @@ def test_python_saves_and_loads_a_plan(name):
         solution.save("links.csv")
 
 
+def test_python_never_saves_over_the_power_figures(folder):
+    solution = greenpy.solve(greenpy.load("links.csv", "traffic.csv"))
+    (folder / "power.csv").write_text("speed,port,optic\n10G,2,3\n")
+    with pytest.raises(greenpy.InputError, match="is an input"):
+        solution.save("power.csv", greenpy.load_power("power.csv"))
+    solution.save("power.csv", greenpy.PowerModel({10e9: (2, 3)}, "a long citation " * 50))
+    assert "asleep" in (folder / "power.csv").read_text()
+
+
 def test_a_csv_plan_survives_a_spreadsheet(folder):
     peak = printed(solve("--json", "--output", "plan.csv"))["max_utilization"]
     header, *rows = (folder / "plan.csv").read_text(encoding="utf-8").replace(",", ";").splitlines()

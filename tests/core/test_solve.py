@@ -12,15 +12,7 @@ import pytest
 
 import greenpy
 from greenpy import Algorithm, InputError, PluginError, Result, Supports, UnsupportedError
-
-EVERYTHING = Supports(
-    routings=None,
-    several_matrices=True,
-    max_utilization=True,
-    survive=True,
-    keep_connected=True,
-    minimums=True,
-)
+from tests.support import EVERYTHING
 
 
 def answering(answer, **traits):

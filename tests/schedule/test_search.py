@@ -14,15 +14,7 @@ from greenpy._schedule.needs import needs
 from tests import oracle, strategies
 from tests.schedule import days
 from tests.schedule.days import line_day
-
-EVERYTHING = greenpy.Supports(
-    routings=None,
-    several_matrices=True,
-    max_utilization=True,
-    survive=True,
-    keep_connected=True,
-    minimums=True,
-)
+from tests.support import EVERYTHING
 
 
 def algorithm(run):

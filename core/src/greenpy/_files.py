@@ -20,7 +20,8 @@ def check_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
         raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
     if not path.exists():
         return
-    for given in map(Path, inputs):
+    # Unlike Path.exists, this takes any text, such as where a power model's figures come from.
+    for given in map(Path, filter(os.path.exists, inputs)):
         for file in given.iterdir() if given.is_dir() else [given]:
             if file.exists() and path.samefile(file):
                 raise InputError(f"{path} is an input and would be lost. Choose another name.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from greenpy._cli.input_options import given_options, instance_options
-from greenpy._cli.solver_options import parse_algorithm, parse_options
+from greenpy._cli.solver_options import parse_algorithm, parse_options, seed_option
 from greenpy._errors import InputError
 
 if TYPE_CHECKING:
@@ -62,13 +62,7 @@ _OWN = [
     click.option(
         "--time-limit", default=600.0, metavar="SECONDS", help="For each run. [default: 600]"
     ),
-    click.option(
-        "--seed",
-        type=click.IntRange(0, 2**31 - 1),
-        default=0,
-        metavar="N",
-        help="For random choices. [default: 0]",
-    ),
+    seed_option,
     click.option("--threads", default=1, help="For each run. [default: 1]", **_NUMBER),
     click.option(
         "--normalize/--no-normalize",

@@ -1,31 +1,23 @@
 """``greenpy bench-report``."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
 from greenpy._cli import terminal
-from greenpy._errors import InputError
-from greenpy._files import check_output, write_atomically
+from greenpy._cli.results import checked_outputs, deliver
+from greenpy._files import write_atomically
 from greenpy._text import printable
 
 
 @click.command("bench-report")
-@click.argument("results", metavar="RESULTS.jsonl...", nargs=-1, required=True, type=Path)
+@click.argument("results", metavar="RESULTS.jsonl...", nargs=-1, required=True)
+@click.option("--output", metavar="FILE.csv", help="A line for each run. [default: RESULTS.csv]")
 @click.option(
-    "--output",
-    type=Path,
-    metavar="FILE.csv",
-    help="A line for each run. [default: RESULTS.csv]",
+    "--report", metavar="FILE.html", help="A page with the paper's figures. [default: RESULTS.html]"
 )
-@click.option(
-    "--report",
-    type=Path,
-    metavar="FILE.html",
-    help="A page with the paper's figures. [default: RESULTS.html]",
-)
-def bench_report(results: Sequence[Path], output: Path | None, report: Path | None) -> None:
+def bench_report(results: Sequence[str], output: str | None, report: str | None) -> None:
     """Turn the results of greenpy bench into tables, a CSV file and a page.
 
     Both files go beside the results. If you name one, only those named are written.
@@ -35,33 +27,29 @@ def bench_report(results: Sequence[Path], output: Path | None, report: Path | No
     from greenpy._bench.report.study import Study
     from greenpy._bench.report.tables import tables_of
 
-    _check(output, "--output", [".csv"], results)
-    _check(report, "--report", [".html", ".htm"], results)
-    study = Study(results)
+    checked_outputs([] if output is None else [output], report, [".csv"], results)
+    study = Study(list(map(Path, results)))
     tables = tables_of(study)
-    try:
+    if output is None and report is None:
+        output = _beside(Path(results[0]), ".csv", CSV_OPENING, "--output")
+        report = _beside(Path(results[0]), ".html", PAGE_OPENING, "--report")
+
+    def show() -> None:
         click.echo(printable(study.headline))
         for table in tables.values():
             click.echo(f"\n{click.style(table.title, bold=True)}")
             terminal.print_table(table.header, table.rows, right=table.numeric)
         for caution in study.cautions:
             terminal.warning(caution)
-    finally:  # A closed pipe must not cost the files.
-        if output is None and report is None:
-            output = _beside(results[0], ".csv", CSV_OPENING, "--output")
-            report = _beside(results[0], ".html", PAGE_OPENING, "--report")
-        _write(output, lambda: results_csv(study.rows))
-        _write(report, lambda: study_page(study, tables))
+
+    def save(path: str) -> None:
+        content = results_csv(study.rows) if path == output else study_page(study, tables)
+        write_atomically(path, content.encode(errors="backslashreplace"))
+
+    deliver(show, save, [path for path in (output, report) if path is not None])
 
 
-def _check(path: Path | None, flag: str, suffixes: Sequence[str], inputs: Sequence[Path]) -> None:
-    if path is not None:
-        check_output(path, inputs)
-        if path.suffix.lower() not in suffixes:
-            raise InputError(f"{flag} {path}: the name must end in {suffixes[0]}.")
-
-
-def _beside(results: Path, suffix: str, opening: bytes, flag: str) -> Path | None:
+def _beside(results: Path, suffix: str, opening: bytes, flag: str) -> str | None:
     """A name that the user did not choose must not cost them a file."""
     from greenpy._bench.export import is_export
 
@@ -69,10 +57,4 @@ def _beside(results: Path, suffix: str, opening: bytes, flag: str) -> Path | Non
     if path.exists() and not is_export(path, opening):
         terminal.warning(f"{path} is not from bench-report, so it stays. Name a file with {flag}.")
         return None
-    return path
-
-
-def _write(path: Path | None, content: Callable[[], str]) -> None:
-    if path is not None:
-        write_atomically(path, content().encode(errors="backslashreplace"))
-        terminal.notice(f"Wrote {path}.")
+    return str(path)

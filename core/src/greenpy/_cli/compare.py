@@ -1,7 +1,6 @@
 """``greenpy compare``."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,7 +9,6 @@ from greenpy._cli import results, terminal
 from greenpy._cli.input_options import given_options, instance_options
 from greenpy._cli.power_option import power_option
 from greenpy._cli.solver_options import limit_options, parse_algorithm
-from greenpy._files import write_atomically
 from greenpy._plugins.offers import Algorithm
 from greenpy._plugins.registry import registry
 
@@ -59,11 +57,10 @@ def compare(
     results.require_files(files, example)
     contenders = list(_contenders(names))
 
-    from greenpy._comparing import running
+    from greenpy._comparing import output, running
     from greenpy._plans import saving
 
-    inputs = [*files, *([power.source] if power else [])]
-    paths = results.checked_outputs(outputs, report, saving.EVALUATION, inputs)
+    paths = results.checked_outputs(outputs, report, saving.ENDINGS, files)
     with terminal.diverting_stdout():
         comparison = running.compare(
             results.instance_from(files, given_options(values)),
@@ -73,9 +70,10 @@ def compare(
             threads=threads,
             watching=terminal.showing_progress,
         )
+    known = saving.writers(output.comparison_to_dict, output.comparison_csv, "comparison_page")
     results.deliver(
         lambda: _show(comparison, as_json, power),
-        lambda path: write_atomically(path, _content(comparison, Path(path).suffix.lower(), power)),
+        lambda path: saving.save(comparison, path, power, known),
         paths,
     )
     click.get_current_context().exit(1 if comparison.best is None else 0)
@@ -106,16 +104,3 @@ def _show(comparison: "Comparison", as_json: bool, power: "PowerModel | None") -
             click.echo(f"\n{footnote}")
     for warning in comparison.warnings:
         terminal.warning(warning)
-
-
-def _content(comparison: "Comparison", suffix: str, power: "PowerModel | None") -> str:
-    from greenpy._comparing import output
-    from greenpy._plans.plan_file import json_text
-
-    if suffix == ".json":
-        return json_text(output.comparison_to_dict(comparison, power))
-    if suffix == ".csv":
-        return output.comparison_csv(comparison)
-    from greenpy._reports import comparison_page
-
-    return comparison_page(comparison, power)

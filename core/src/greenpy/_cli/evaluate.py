@@ -59,7 +59,7 @@ def evaluate(
     from greenpy._solving import advice
 
     inputs = files if plan is None else (*files, plan)
-    paths = results.checked_outputs(outputs, report, saving.EVALUATION, inputs)
+    paths = results.checked_outputs(outputs, report, saving.ENDINGS, inputs)
     with terminal.diverting_stdout():
         evaluation = _evaluation(files, plan, window, values)
         violations = evaluation.violations

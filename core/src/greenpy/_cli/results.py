@@ -1,4 +1,4 @@
-"""What `solve` and `evaluate` share: the files that they read, and those that they write."""
+"""What commands share: the files that they read, and those that they write."""
 
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence

@@ -9,7 +9,7 @@ import click
 from greenpy._cli import results, terminal
 from greenpy._cli.input_options import given_options, instance_options, load_instance, show_notices
 from greenpy._cli.power_option import power_option
-from greenpy._cli.solver_options import limit_options, own_options, parse_options
+from greenpy._cli.solver_options import algorithm_options, limit_options, parse_options
 from greenpy._errors import InputError
 from greenpy._plugins.offers import Algorithm
 from greenpy._plugins.registry import registry
@@ -50,14 +50,7 @@ class _Command(click.Command):
     metavar="FILES",
     help="Check the schedule on this other traffic: the files or folders up to the next option.",
 )
-@click.option(
-    "-a",
-    "--algorithm",
-    default="spnd",
-    metavar="NAME",
-    help="What plans each window. [default: spnd]",
-)
-@own_options
+@algorithm_options
 @instance_options
 @limit_options
 @results.output_options
@@ -93,11 +86,10 @@ def schedule(
     chosen = registry().find(Algorithm, algorithm)
     options = chosen._settle_options(parse_options(pairs))
 
+    from greenpy._plans import saving
     from greenpy._schedule import planning, summary
-    from greenpy._schedule.files import ENDINGS
 
-    inputs = (*files, *validate, *([power.source] if power else []))
-    paths = results.checked_outputs(outputs, report, ENDINGS, inputs)
+    paths = results.checked_outputs(outputs, report, saving.ENDINGS, (*files, *validate))
     with terminal.diverting_stdout():
         reading = given_options(values)
         instance = load_instance(files, reading)

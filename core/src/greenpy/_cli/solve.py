@@ -7,7 +7,7 @@ import click
 from greenpy._cli import results, terminal
 from greenpy._cli.input_options import given_options, instance_options
 from greenpy._cli.power_option import power_option
-from greenpy._cli.solver_options import limit_options, own_options, parse_options
+from greenpy._cli.solver_options import algorithm_options, limit_options, parse_options
 from greenpy._plugins.offers import Algorithm
 from greenpy._plugins.registry import registry
 
@@ -17,14 +17,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @results.file_arguments
-@click.option(
-    "-a",
-    "--algorithm",
-    default="spnd",
-    metavar="NAME",
-    help="Any from list-algorithms. [default: spnd]",
-)
-@own_options
+@algorithm_options
 @instance_options
 @limit_options
 @results.output_options
@@ -60,7 +53,7 @@ def solve(
     from greenpy._plans import plan_file, saving, summary
     from greenpy._solving.solve import solve
 
-    paths = results.checked_outputs(outputs, report, saving.SOLUTION, files)
+    paths = results.checked_outputs(outputs, report, saving.ENDINGS_OF_PLANS, files)
     with terminal.diverting_stdout():
         instance = results.instance_from(files, given_options(values))
         with terminal.showing_progress(chosen.name) as progress:

@@ -7,7 +7,7 @@ import click
 
 from greenpy._errors import InputError
 
-own_options = click.option(
+_own_options = click.option(
     "-o",
     "--option",
     "pairs",
@@ -15,6 +15,24 @@ own_options = click.option(
     metavar="KEY=VALUE",
     help="One of the algorithm's own options. Repeatable.",
 )
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(0, 2**31 - 1),
+    default=0,
+    metavar="N",
+    help="For random choices. [default: 0]",
+)
+
+
+def algorithm_options(command: Any) -> Any:
+    """Add -a as ``algorithm``, and its own options as ``pairs``."""
+    return click.option(
+        "-a",
+        "--algorithm",
+        default="spnd",
+        metavar="NAME",
+        help="Any from list-algorithms. [default: spnd]",
+    )(_own_options(command))
 
 
 def limit_options(command: Any) -> Any:
@@ -26,13 +44,7 @@ def limit_options(command: Any) -> Any:
             metavar="N",
             help="How many an algorithm may use. [default: all cores]",
         ),
-        click.option(
-            "--seed",
-            type=click.IntRange(0, 2**31 - 1),
-            default=0,
-            metavar="N",
-            help="For random choices. [default: 0]",
-        ),
+        seed_option,
         click.option(
             "--time-limit",
             type=float,

@@ -1,12 +1,11 @@
-"""Writing a plan or an evaluation in the form that the file's name asks for."""
+"""Writing a result in the form that the file's name asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from greenpy._errors import InputError
 from greenpy._files import StrPath, check_output, write_atomically
-from greenpy._model.instance import Instance
 from greenpy._model.solution import Solution
 from greenpy._plans.evaluation_file import evaluation_to_dict
 from greenpy._plans.plan_file import json_text, plan_to_dict
@@ -16,9 +15,11 @@ from greenpy._solving.evaluation import Evaluation
 if TYPE_CHECKING:
     from greenpy._energy import PowerModel
 
+Writer = Callable[[Any, "PowerModel | None"], str]
+
 PAGE = (".html", ".htm")
-EVALUATION = (".json", ".csv", *PAGE)
-SOLUTION = (*EVALUATION, ".svg")
+ENDINGS = (".json", ".csv", *PAGE)
+ENDINGS_OF_PLANS = (*ENDINGS, ".svg")
 
 
 def suffix_of(path: StrPath, known: Sequence[str]) -> str:
@@ -29,36 +30,46 @@ def suffix_of(path: StrPath, known: Sequence[str]) -> str:
     return suffix
 
 
-def save_solution(solution: Solution, path: StrPath, power: "PowerModel | None" = None) -> None:
-    suffix = suffix_of(path, SOLUTION)
-    check_output(path, _inputs(solution.instance))
-    if suffix == ".json":
-        content = json_text(plan_to_dict(solution, power))
-    elif suffix == ".csv":
-        content = plan_csv(solution)
-    else:
-        from greenpy._reports import map_svg, solution_page
+def writers(
+    to_dict: Callable[..., dict[str, Any]], to_csv: Callable[[Any], str], page: str
+) -> dict[str, Writer]:
+    """By ending. ``page`` names a function of the reports, which load only when it is called."""
+    return {
+        ".json": lambda result, power: json_text(to_dict(result, power)),
+        ".csv": lambda result, _: to_csv(result),
+        **dict.fromkeys(PAGE, _report(page)),
+    }
 
-        content = (map_svg if suffix == ".svg" else solution_page)(solution, power)
-    write_atomically(path, content)
+
+def save(
+    result: Any, path: StrPath, power: "PowerModel | None", known: Mapping[str, Writer]
+) -> None:
+    """Write anything that has an ``instance``, but never over a file that it came from."""
+    write, settings = known[suffix_of(path, list(known))], result.instance.settings
+    inputs = [
+        settings.get("network_file"),
+        *settings.get("traffic_files", ()),
+        power.source if power else None,
+    ]
+    check_output(path, filter(None, inputs))
+    write_atomically(path, write(result, power))
+
+
+def save_solution(solution: Solution, path: StrPath, power: "PowerModel | None" = None) -> None:
+    known = {**writers(plan_to_dict, plan_csv, "solution_page"), ".svg": _report("map_svg")}
+    save(solution, path, power, known)
 
 
 def save_evaluation(
     evaluation: Evaluation, path: StrPath, power: "PowerModel | None" = None
 ) -> None:
-    suffix = suffix_of(path, EVALUATION)
-    check_output(path, _inputs(evaluation.instance))
-    if suffix == ".json":
-        content = json_text(evaluation_to_dict(evaluation, power))
-    elif suffix == ".csv":
-        content = evaluation_csv(evaluation)
-    else:
-        from greenpy._reports import evaluation_page
-
-        content = evaluation_page(evaluation, power)
-    write_atomically(path, content)
+    save(evaluation, path, power, writers(evaluation_to_dict, evaluation_csv, "evaluation_page"))
 
 
-def _inputs(instance: Instance) -> list[str]:
-    files = [instance.settings.get("network_file"), *instance.settings.get("traffic_files", ())]
-    return [file for file in files if file]
+def _report(name: str) -> Writer:
+    def write(result: Any, power: "PowerModel | None") -> str:
+        from greenpy import _reports
+
+        return str(getattr(_reports, name)(result, power))
+
+    return write

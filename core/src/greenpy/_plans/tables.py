@@ -28,7 +28,7 @@ def plan_csv(solution: Solution) -> str:
             )
         record["warning"] = _warning(solution, record["id"])
     ports = _PORTS if any(network.ports) else ()
-    return _csv((*_COUNTS, "capacity", "utilization", *ports, "warning"), records)
+    return csv_text((*_COUNTS, "capacity", "utilization", *ports, "warning"), records)
 
 
 def evaluation_csv(evaluation: Evaluation) -> str:
@@ -36,7 +36,7 @@ def evaluation_csv(evaluation: Evaluation) -> str:
     for record in records:
         record["warning"] = "overloaded" if overloads(evaluation, record["id"]) else ""
     loads = ("load", "reverse_load") if evaluation.instance.network.duplex else ("load",)
-    return _csv((*_COUNTS, "capacity", *loads, "utilization", "warning"), records)
+    return csv_text((*_COUNTS, "capacity", *loads, "utilization", "warning"), records)
 
 
 def overloads(evaluation: Evaluation | None, link: int) -> bool:
@@ -57,7 +57,7 @@ def _warning(solution: Solution, link: int) -> str:
     return "overloaded under ecmp" if overloads(solution.ecmp_evaluation, link) else ""
 
 
-def _csv(columns: Sequence[str], records: Iterable[dict[str, Any]]) -> str:
+def csv_text(columns: Sequence[str], records: Iterable[dict[str, Any]]) -> str:
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(columns)

@@ -10,10 +10,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from greenpy import __version__, _text
+from greenpy import _text
 from greenpy._reports import palette
 from greenpy._reports.drawing import Drawing
 from greenpy._reports.scene import Scene
+from greenpy._templates import new_environment, shown
 
 _SCRIPTS = (
     "elements.js",
@@ -27,8 +28,6 @@ _SCRIPTS = (
     "page.js",
 )
 _STYLES = ("page.css", "map.css", "figures.css")
-# XML forbids these two, even as character references.
-_NOT_XML = {0xFFFE: "\\ufffe", 0xFFFF: "\\uffff"}
 
 
 def render(template: str, **values: Any) -> str:
@@ -56,9 +55,9 @@ def _data(picture: Drawing, scenes: Sequence[Scene]) -> dict[str, Any]:
     network, instance = picture.network, scenes[0].instance
     arcs = network.arcs
     return {
-        "routers": [_shown(router) for router in network.routers],
+        "routers": [shown(router) for router in network.routers],
         "links": {
-            "name": [_shown(name) for name in picture.link_names],
+            "name": [shown(name) for name in picture.link_names],
             "source": network.source.tolist(),
             "target": network.target.tolist(),
             "connections": network.connections.tolist(),
@@ -83,24 +82,9 @@ def _joined(names: Sequence[str]) -> Markup:
     return Markup("\n".join((folder / name).read_text(encoding="utf-8") for name in names))
 
 
-def _shown(value: Any) -> Any:
-    """Every value that a template prints passes through here, and is then escaped."""
-    if isinstance(value, str) and not isinstance(value, Markup):
-        return _text.printable(value).translate(_NOT_XML)
-    return value
-
-
 @cache
 def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
-        autoescape=True,
-        finalize=_shown,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    environment = new_environment(__package__)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(
         percent=_text.percent,
@@ -109,5 +93,5 @@ def _environment() -> jinja2.Environment:
         thousands="{:,}".format,
         px=lambda value: f"{round(float(value), 2) + 0:g}",
     )
-    environment.globals.update(version=__version__, palette=palette)
+    environment.globals.update(palette=palette)
     return environment

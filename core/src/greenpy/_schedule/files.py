@@ -4,16 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from greenpy._energy import KilowattHours, PowerModel, Watts
-from greenpy._files import StrPath, check_output, write_atomically
+from greenpy._files import StrPath
 from greenpy._model.network import Network
-from greenpy._plans.plan_file import json_text, plan_to_dict, settings_of, strict, versions
-from greenpy._plans.saving import EVALUATION, _inputs, suffix_of
-from greenpy._plans.tables import _csv
+from greenpy._plans.plan_file import plan_to_dict, settings_of, strict, versions
+from greenpy._plans.saving import save, writers
+from greenpy._plans.tables import csv_text
 from greenpy._schedule.model import Check, Schedule, Step, Window
 from greenpy._schedule.reading import FORMAT, VERSION
 from greenpy._schedule.summary import fault_of, ports_of
-
-ENDINGS = EVALUATION
 
 _COLUMNS = ("window", "start", "end", "step", "when", "action", "id", "source", "target")
 _COLUMNS_OF_COUNTS = ("connections", "before", "active", "asleep")
@@ -21,17 +19,7 @@ _PORTS = ("source_ports", "target_ports")
 
 
 def save_schedule(schedule: Schedule, path: StrPath, power: PowerModel | None = None) -> None:
-    suffix = suffix_of(path, ENDINGS)
-    check_output(path, [*_inputs(schedule.instance), *([power.source] if power else [])])
-    if suffix == ".json":
-        content = json_text(schedule_to_dict(schedule, power))
-    elif suffix == ".csv":
-        content = schedule_csv(schedule)
-    else:
-        from greenpy._reports import schedule_page
-
-        content = schedule_page(schedule, power)
-    write_atomically(path, content)
+    save(schedule, path, power, writers(schedule_to_dict, schedule_csv, "schedule_page"))
 
 
 def schedule_to_dict(schedule: Schedule, power: PowerModel | None = None) -> dict[str, Any]:
@@ -141,7 +129,7 @@ def schedule_csv(schedule: Schedule) -> str:
             row["warning"] = "; ".join(filter(None, (row["warning"], warning)))
             records.append({"window": number, "start": window.start, "end": window.end, **row})
     ports = _PORTS if any(network.ports) else ()
-    return _csv((*_COLUMNS, *_COLUMNS_OF_COUNTS, *ports, "step_peak", "warning"), records)
+    return csv_text((*_COLUMNS, *_COLUMNS_OF_COUNTS, *ports, "step_peak", "warning"), records)
 
 
 def _rows(network: Network, window: Window) -> Iterator[dict[str, Any]]:

@@ -1,13 +1,10 @@
 """A study's page: one file, with no script and nothing to fetch."""
 
-import jinja2
-
-from greenpy import __version__
 from greenpy._bench.report.axes import HEIGHT, WIDTH
 from greenpy._bench.report.figures import figures_of
 from greenpy._bench.report.study import Study
 from greenpy._bench.report.tables import Table
-from greenpy._text import printable
+from greenpy._templates import new_environment, shown
 
 PAGE_OPENING = b"<!doctype html>\n<!-- greenpy bench-report -->"
 
@@ -24,14 +21,7 @@ _SHAPES = (
 
 
 def study_page(study: Study, tables: dict[str, Table]) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
-        autoescape=True,
-        finalize=_shown,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = new_environment(__package__, _rounded)
     return environment.get_template("study.html").render(
         study=study,
         tables=tables,
@@ -40,12 +30,8 @@ def study_page(study: Study, tables: dict[str, Table]) -> str:
         shape=lambda series: _SHAPES[series % len(_SHAPES)],
         width=WIDTH,
         height=HEIGHT,
-        version=__version__,
     )
 
 
-def _shown(value: object) -> object:
-    """Every value that the template prints passes through here, and is then escaped."""
-    if isinstance(value, float):
-        return f"{round(value, 1):g}"
-    return printable(value) if type(value) is str else value
+def _rounded(value: object) -> object:
+    return f"{round(value, 1):g}" if isinstance(value, float) else shown(value)
