@@ -81,7 +81,11 @@ class Annealer:
 
     def _reheat(self) -> None:
         plan, state = self._record.plan, self._state
-        self._start_from(np.ones(len(self._graph.links), np.bool_) if plan is None else plan > 0)
+        # Heat does not make a chain forget how its long rings run, so at times it starts anew.
+        anew = plan is None or self._fruitless % 2
+        self._start_from(
+            np.ones(len(self._graph.links), np.bool_) if anew else np.asarray(plan) > 0
+        )
         state["temperature"], state["moves_fitting"] = _HOT, 0
         self._steps_done, self._moves_done = 0.0, 0
         self._cool_within(self._length)

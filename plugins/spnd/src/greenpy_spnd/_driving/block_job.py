@@ -63,16 +63,16 @@ class BlockJob:
                 self.record.raise_bound(connectivity_bound(examiner.graph))
                 if self._exact and node_steps(examiner.graph) <= _LONGEST_NODE:
                     self.ladder = Ladder(examiner, seeds)
-                self._improvers = Improvers(examiner, seeds, may_rebuild=self.ladder is not None)
+                self._improvers = Improvers(examiner, seeds, may_rebuild=self._exact)
             return self._improvers
 
     def _improving_share(self, improvers: Improvers) -> float:
         """The search finds the best plan by itself, so these matter most if it cannot end."""
         if self.ladder is None:
             return 1.0
-        if self.ladder.rungs.left <= 3:
-            return 0.1
-        return 0.75 if improvers.gaining else 0.3
+        if (rungs := self.ladder.rungs.left) <= 4:
+            return 0.1 if rungs <= 2 else 0.4
+        return 0.8 if improvers.gaining else 0.6
 
 
 def _is_bridge(network: Network) -> bool:

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 
 from greenpy_spnd._driving.annealer import Annealer
 from greenpy_spnd._driving.examiner import Examiner
+from greenpy_spnd._driving.pace import node_steps
 from greenpy_spnd._driving.rebuilder import Rebuilder
 
 _ANNEALING_HEAD_START = 50_000  # Steps. Rebuilding needs a good plan to begin with.
-_MOST_ROUTERS_REBUILT = 128  # Beyond this a node costs too many moves of the annealing.
+_LONGEST_NODE = 2_000  # Beyond this, rebuilding gains less than annealing would in its time.
 
 
 class Improvers:
     def __init__(self, examiner: Examiner, seeds: Iterator[int], may_rebuild: bool) -> None:
         self.annealers: list[Annealer] = []
         self._examiner, self._record, self._seeds = examiner, examiner.record, seeds
-        self._rebuilds = may_rebuild and len(examiner.graph.routers) <= _MOST_ROUTERS_REBUILT
+        self._rebuilds = may_rebuild and node_steps(examiner.graph) <= _LONGEST_NODE
         self._idle_annealers: list[Annealer] = []
         self._idle_rebuilders: list[Rebuilder] = []
         self._annealed = self._rebuilt = self._steps_at_last_gain = 0.0

@@ -9,7 +9,8 @@ from greenpy_spnd._search.node import DOWN, OPEN
 from greenpy_spnd._search.stack import new_stack, size_of, start_at
 
 _VISITS = 50  # For one region.
-_UPHILL = 0.2  # The chance of taking a plan that is one worse than the best.
+_UPHILL = 0.2  # The chance of taking a plan that is one worse than that in hand.
+_HIGHEST = 3  # How far above the best plan it may stray.
 
 
 class Rebuilder:
@@ -30,7 +31,7 @@ class Rebuilder:
         """Work for about this many steps, once there is a plan. Returns those taken."""
         taken = 0.0
         while taken < steps:
-            if not self._record.cost <= self._cost <= self._record.cost + 1:
+            if not self._record.cost <= self._cost <= self._record.cost + _HIGHEST:
                 self._up, self._cost = np.asarray(self._record.plan) > 0, self._record.cost
             taken += self._rebuild()
         return taken
@@ -41,7 +42,8 @@ class Rebuilder:
         node[self._random.permutation(np.flatnonzero(region & self._up))[:1]] = DOWN
         start_at(self._stack, node)
         uphill = self._random.random() < _UPHILL
-        cutoff, visits, steps = max(int(self._cost), self._record.cost + uphill) + 1, 0, 200.0
+        cutoff = min(int(self._cost) + uphill, self._record.cost + _HIGHEST) + 1
+        visits, steps = 0, 200.0
         while size_of(self._stack) and visits < _VISITS:
             cost = self._searcher.search(self._stack, cutoff, _VISITS - visits)
             visits, steps = visits + self._searcher.visits, steps + self._searcher.steps
