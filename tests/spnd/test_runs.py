@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import greenpy
+from greenpy_spnd._driving import block_job
 from tests.support import reference_rows, zoo
 
 
@@ -92,3 +93,9 @@ def test_spnd_proves_every_operator_case():
         solution = greenpy.solve(instance)
         assert solution.status in ("optimal", "infeasible"), row
         assert str(solution.active or "infeasible") == row["optimum"], row
+
+
+def test_a_block_with_too_many_links_for_the_linear_program_is_only_annealed(triangle, monkeypatch):
+    monkeypatch.setattr(block_job, "_MOST_LINKS", 2)
+    solution = greenpy.solve(triangle, threads=1)
+    assert (solution.active, solution.statistics["nodes"]) == (2, 0)

@@ -13,7 +13,7 @@ from greenpy_spnd._compiling import inlined, inner, integer
 from greenpy_spnd._graph import UNREACHED, Bools, Floats, Graph, Indices, Ints, Records
 
 _ROUTE = np.dtype([("distance", np.int64), ("first_hop", np.uint32), ("ways", np.int32)])
-_MARK = np.dtype([("listed", np.bool_), ("queued", np.bool_), ("orphan", np.bool_)])
+_MARK = np.dtype([("listed", np.bool_), ("queued", np.bool_)])
 _TALLY = np.dtype([("lost", np.int64), ("work", np.int64), ("listed", np.int64)])
 
 

@@ -11,10 +11,11 @@ from greenpy_spnd._driving.improvers import Improvers
 from greenpy_spnd._driving.ladder import Ladder
 from greenpy_spnd._driving.pace import SHORTEST_SLICE, node_steps
 from greenpy_spnd._driving.record import Record
-from greenpy_spnd._graph import Ints, connectivity_bound
+from greenpy_spnd._graph import Graph, Ints, connectivity_bound
 
 _LONGEST_SLICE = 20_000
 _LONGEST_NODE = 150_000  # Beyond this, one node takes too long to interrupt. No proof is in reach.
+_MOST_LINKS = 2_500  # A linear program takes 12 bytes for each pair of links.
 
 
 class BlockJob:
@@ -53,7 +54,8 @@ class BlockJob:
             steps = SHORTEST_SLICE  # Until another thread has nodes to spare.
         if not self.record.closed:
             # Only a run that is far from finishing may let the clock change its course.
-            improvers.work(steps, steps_left * share if share > 0.5 else math.inf)
+            hopeless = self.ladder is None or self.ladder.rungs.left > 10
+            improvers.work(steps, steps_left * share if hopeless else math.inf)
 
     def _prepared(self) -> Improvers:
         with self._lock:
@@ -61,9 +63,9 @@ class BlockJob:
                 examiner = Examiner(self.block.instance, self.record)
                 seeds = itertools.count(self._seed << 16)
                 self.record.raise_bound(connectivity_bound(examiner.graph))
-                if self._exact and node_steps(examiner.graph) <= _LONGEST_NODE:
+                if self._exact and _can_search(examiner.graph):
                     self.ladder = Ladder(examiner, seeds)
-                self._improvers = Improvers(examiner, seeds, may_rebuild=self._exact)
+                self._improvers = Improvers(examiner, seeds, may_rebuild=self.ladder is not None)
             return self._improvers
 
     def _improving_share(self, improvers: Improvers) -> float:
@@ -73,6 +75,10 @@ class BlockJob:
         if (rungs := self.ladder.rungs.left) <= 4:
             return 0.1 if rungs <= 2 else 0.4
         return 0.8 if improvers.gaining else 0.6
+
+
+def _can_search(graph: Graph) -> bool:
+    return node_steps(graph) <= _LONGEST_NODE and len(graph.links) <= _MOST_LINKS
 
 
 def _is_bridge(network: Network) -> bool:

@@ -26,10 +26,11 @@ def buying_excess(paths: Paths, point: Point) -> tuple[Ints, Floats]:
     through = np.zeros(arcs)
     rows, excess = np.empty(len(paths.arcs), np.int64), np.empty(len(paths.arcs))
     for pair in range(len(paths.first)):
-        for adding in (True, False):
+        for adding in (True, False):  # Add up the pair's flow on each arc, then read and clear it.
             path = paths.first[pair]
             while path != NONE:
-                for at in range(paths.start[path], paths.start[path + 1] * (point.flow[path] > 0)):
+                end = paths.start[path + 1] if point.flow[path] > 0 else paths.start[path]
+                for at in range(paths.start[path], end):
                     arc = paths.arcs[at]
                     if not adding and through[arc] > point.up[arc] + VIOLATED:
                         rows[count], excess[count] = pair * arcs + arc, through[arc] - point.up[arc]

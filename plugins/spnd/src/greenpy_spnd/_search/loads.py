@@ -6,6 +6,7 @@ They are added up in single precision, so whoever reads them allows for `roundin
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from greenpy_spnd._compiling import inlined, inner
 from greenpy_spnd._graph import TRACE, Floats, Graph
@@ -34,7 +35,7 @@ from greenpy_spnd._search.waypoints import (
 
 class Loads(NamedTuple):
     arcs: Floats  # [matrix, arc]
-    unsure: Floats  # [matrix, router, its next waypoint]: traffic whose route there is open.
+    unsure: NDArray[np.float32]  # [matrix, router, its next waypoint], where the route is open.
     sets: Waypoints
     flow: Rows  # [router]: what passes it, toward the batch in hand,
     sent: Rows  # and what it sends on each next hop.

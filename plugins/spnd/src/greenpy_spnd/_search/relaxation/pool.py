@@ -1,6 +1,6 @@
 """Which cuts to try: each router's own, those that were lately of use, and some newly grown.
 
-Any set of routers gives a valid row, so nothing here can make a bound wrong.
+Any set of routers gives a valid row, as long as its deficit moves with it.
 """
 
 from typing import NamedTuple
