@@ -19,7 +19,7 @@ import click
 import greenpy
 from greenpy._bench.measures import duration, gap, has_plan, share
 from greenpy._bench.results import FAILURES, Row, read_rows
-from greenpy._solving.solve import _core_count
+from greenpy._solving.solve import core_count
 
 Line = dict[str, Any]
 
@@ -171,7 +171,7 @@ def print_footer(rows: Sequence[Row] = ()) -> None:
         )
     command = shlex.join(["python", f"benchmarks/{Path(sys.argv[0]).name}", *sys.argv[1:]])
     click.echo(
-        f"`{command}` on {_processor()}, {_core_count()} cores, "
+        f"`{command}` on {_processor()}, {core_count()} cores, "
         f"Python {platform.python_version()}, greenpy {greenpy.__version__}."
     )
 

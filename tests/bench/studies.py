@@ -38,7 +38,7 @@ def row(key, **fields):
         **{"matrices": ["a", "b", "c"], "planned": [0], "matrix": "a", "status": "optimal"},
         **{"error": None, "routers": 10, "links": 20, "installed": 100, "active": 30},
         **{"lower_bound": 30, "seconds": 0.5, "stopped": None, "max_utilization": 0.9},
-        **{"ecmp_utilization": 0.9, "utilization": [0.9, 0.8, 1.2], "memory": 10**8},
+        **{"ecmp_max_utilization": 0.9, "utilization": [0.9, 0.8, 1.2], "memory": 10**8},
         **{"plan": None, "overran": False, "notices": [], "warnings": [], "statistics": {}},
         "versions": {"greenpy": "0.1.0"},
         **fields,

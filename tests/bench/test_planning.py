@@ -164,3 +164,9 @@ def test_without_dask_the_message_names_the_extra(network, tmp_path, monkeypatch
 def test_the_zoo_has_260_networks_with_five_matrices(data):
     zoo = data / "repetita" / "zoo-inverse-capacity"
     assert planned(zoo, "-a", "spnd", "-a", "toca") == {"spnd": 15_600, "toca": 3_120}
+
+
+@pytest.mark.parametrize("algorithm", ["toca", "cps"])
+def test_a_retention_above_the_ceiling_is_refused_before_any_run(network, algorithm):
+    result = run("bench", network, "-a", algorithm, "--max-utilization", 0.5, "--dry-run")
+    assert (result.exit_code, "cannot keep 0.7" in result.stderr) == (2, True)

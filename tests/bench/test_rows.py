@@ -130,3 +130,11 @@ def test_spreadsheets_give_what_solve_gives(study, tmp_path):
     options = ("--duplex", "--connections", 1, "--retention", 1, "--no-normalize")
     (row,) = study(tmp_path / "nordic-links.csv", "-a", "spnd-fixed", *options)
     assert (row["installed"], row["active"]) == (24, 9)
+
+
+def test_normalized_traffic_needs_no_unit(study, tmp_path):
+    (folder := tmp_path / "tables").mkdir()
+    (folder / "pair.csv").write_text("source,target,capacity\na,b,10G\n")
+    (folder / "pair-traffic.csv").write_text("source,target,traffic\na,b,7\n")
+    [row] = study(folder, "-a", "spnd-fixed", *ONE)
+    assert (row["active"], row["max_utilization"]) == (1, pytest.approx(1))

@@ -153,3 +153,11 @@ def test_what_is_no_plan_is_refused(folder):
     }.items():
         assert message in refusal(evaluate("--plan", name))
     assert "is a duplex plan" in refusal(evaluate("--plan", VERSION_1, "--simplex"))
+
+
+def test_a_csv_plan_survives_the_code_page_of_a_spreadsheet(write, folder):
+    write(["Malmö,Tromsø,1,40G,4"], ["Malmö,Tromsø,5G"])
+    solve("--output", "plan.csv")
+    plan = folder / "plan.csv"
+    plan.write_bytes(plan.read_text(encoding="utf-8-sig").encode("cp1252"))
+    assert printed(evaluate("--plan", "plan.csv", "--json"))["max_utilization"] == 0.5

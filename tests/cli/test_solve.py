@@ -236,3 +236,10 @@ def test_the_papers_protocol_on_real_files(data):
     raw = run(*zoo("Abilene"))
     assert raw.exit_code == 1
     assert "125.9%" in raw.stderr
+
+
+def test_an_algorithm_takes_its_options_as_in_compare_and_bench():
+    found = printed(
+        solve("-a", "cps:chains=off", "-o", "heuristic=off", "--retention", 1, "--json")
+    )
+    assert found["options"] == {"chains": False, "partitions": True, "heuristic": False}

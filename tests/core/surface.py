@@ -19,6 +19,7 @@ from greenpy._plugins.registry import is_own, registry
 from greenpy._schedule.model import Check, Step, Window
 
 RECORD = Path(__file__).with_name("surface.txt")
+ONLY_RETURNED = {"Arcs", "Block", "Evaluation", "Failure", "Progress", "Schedule", "Solution"}
 
 
 def parameters(function):
@@ -43,8 +44,11 @@ def of_class(owner, kind, constructed=True):
     names |= set(vars(kind())) if kind is greenpy.Context else set()
     names = sorted(name for name in names if not name.startswith("_"))
     yield owner, names
-    if issubclass(kind, Exception):
-        yield f"{owner} is", [base.__name__ for base in kind.__mro__[1:-2]]
+    if issubclass(kind, Exception | str):
+        yield (
+            f"{owner} is",
+            [base.__name__ for base in kind.__mro__[1:-1] if base is not BaseException],
+        )
         return
     if constructed:
         yield f"{owner}()", parameters(kind)
@@ -59,7 +63,7 @@ def of_python():
         for name in module.__all__:
             value, owner = getattr(module, name), f"{module.__name__}.{name}"
             if inspect.isclass(value):
-                yield from of_class(owner, value)
+                yield from of_class(owner, value, constructed=name not in ONLY_RETURNED)
             elif inspect.isfunction(value):
                 yield f"{owner}()", parameters(value)
     for kind in (Window, Step, Check, Watts, KilowattHours):  # Returned, but never imported.

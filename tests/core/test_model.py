@@ -150,3 +150,17 @@ def test_parallel_links_are_named_apart():
 
 def test_a_network_without_links_evaluates():
     assert evaluate(Instance(Network(["a"], [], [], []), Traffic([], [], []))).max_utilization == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [({"duplex": False}, "mode cannot change"), ({"connections": 2**30}, "2 billion")],
+)
+def test_a_network_refuses_a_change_that_would_falsify_plans(triangle, change, said):
+    with pytest.raises(InputError, match=said):
+        triangle.network.replace(**change)
+
+
+def test_a_ceiling_that_would_round_loads_away_is_refused(triangle):
+    with pytest.raises(InputError, match="no ceiling"):
+        triangle.replace(survive="link", failure_utilization=1e300)

@@ -64,3 +64,11 @@ def test_faults_in_a_graph_are_named(path):
 def test_a_solutions_graph_has_only_the_links_that_stay_up(triangle):
     solution = greenpy.solve(triangle, greenpy.Algorithm("mine", "", lambda *_: [2, 1, 0]))
     assert list(solution.to_networkx().edges(data="active")) == [("a", "b", 2), ("b", "c", 1)]
+
+
+@pytest.mark.parametrize("size", [2, 5])
+def test_a_traffic_array_must_have_a_row_for_each_node(size):
+    graph = nx.path_graph(4)
+    nx.set_edge_attributes(graph, 10, "capacity")
+    with pytest.raises(greenpy.InputError, match=f"has {size} rows"):
+        greenpy.Instance.from_networkx(graph, 1 - np.eye(size))

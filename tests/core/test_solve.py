@@ -249,3 +249,34 @@ def test_an_abandoned_algorithm_is_not_ended_amid_a_compilation(triangle):
     assert greenpy.solve(triangle, Algorithm("mine", "", late), time_limit=0).overran
     release.set()
     assert resumed.wait(30)
+
+
+def test_an_oblivious_plan_must_survive_failures_even_without_traffic():
+    ring = greenpy.Network("abc", [0, 1, 2], [1, 2, 0], 1.0)
+    instance = greenpy.Instance(ring, retention=0.5, survive="link")
+    assert greenpy.solve(instance, answering([1, 1, 1], oblivious=True)).ok
+    tree = greenpy.solve(instance, answering([1, 1, 0], oblivious=True))
+    assert (tree.ok, "routers are separated" in said(tree)) == (False, True)
+
+
+@pytest.mark.parametrize("verdict", [True, False, np.True_, np.False_])
+def test_a_verifier_may_answer_yes_or_no(triangle, verdict):
+    assert greenpy.solve(triangle, answering([1, 1, 0], verify=lambda *_: verdict)).ok == verdict
+
+
+def test_no_plan_does_not_pass_for_the_full_network(triangle):
+    with pytest.raises(InputError, match="no plan"):
+        greenpy.evaluate(triangle, greenpy.solve(triangle, answering(Result())).plan)
+
+
+@pytest.mark.parametrize("wrap", [list, lambda plan: Result(plan, statistics={"seen": [1]})])
+def test_blocks_may_answer_as_algorithms_do(wrap):
+    line = greenpy.Instance(greenpy.Network("abc", [0, 1], [1, 2], 1.0))
+    result = greenpy.solve_blocks(line, greenpy.Context(5), lambda *_: wrap([1]))
+    assert list(result.plan) == [1, 1]
+
+
+@pytest.mark.parametrize(("default", "rule"), [(1, {"choices": ["1"]}), ("a", {"minimum": 1})])
+def test_an_option_refuses_a_rule_that_it_would_ignore(default, rule):
+    with pytest.raises(PluginError, match="Option 'k' has"):
+        greenpy.Option("k", default, **rule)

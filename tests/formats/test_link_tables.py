@@ -1,5 +1,6 @@
 import pytest
 
+import greenpy
 from tests.formats.views import links, notices, warnings
 
 HEADER = "source,target,capacity,metric"
@@ -139,3 +140,9 @@ def test_default_capacity(load, refusal):
 )
 def test_bad_rows(refusal, row, words):
     assert words in refusal(f"{HEADER}\nA,B,10,1\n{row}\n")
+
+
+def test_the_order_of_routers_may_be_in_columns_of_any_name(tmp_path):
+    (path := tmp_path / "links.csv").write_text("source,target,capacity,p,q\na,b,1,2,1\n")
+    instance = greenpy.load(path, column={"source_order": "p", "target_order": "q"})
+    assert instance.network.routers == ("b", "a")

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import openpyxl
 
-from greenpy._loading.document import Caution
+from greenpy import Caution
 from tests.support import SAMPLES
 
 

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 
 import greenpy
+from greenpy import Caution
 from greenpy._energy import PowerModel
-from greenpy._loading.document import Caution
 from greenpy._plans.saving import save_solution
 from greenpy._reports import evaluation_page, map_svg, schedule_page, solution_page
 from greenpy._reports.detours import measure_detours

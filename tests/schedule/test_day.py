@@ -71,7 +71,7 @@ def test_a_matrix_a_minute_is_gathered_into_five():
 
 def checked(planned, other):
     found = greenpy.schedule(planned, validate=other.traffic)
-    return found, [(check.label, check.window, check.fits) for check in found.validation]
+    return found, [(check.label, check.position, check.fits) for check in found.validation]
 
 
 def test_other_traffic_is_checked_on_the_window_of_its_time():

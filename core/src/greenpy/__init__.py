@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from greenpy._errors import GreenpyError, InputError, PluginError, UnsupportedError
     from greenpy._example import example_instance
     from greenpy._jit import kernel
-    from greenpy._loading.document import Document, Link, Matrix, ReadOptions
+    from greenpy._loading.document import Caution, Document, Link, Matrix, ReadOptions
     from greenpy._loading.load import load
     from greenpy._model.instance import Instance
     from greenpy._model.network import Arcs, Network
@@ -35,6 +35,7 @@ __all__ = [
     "Algorithm",
     "Arcs",
     "Block",
+    "Caution",
     "Context",
     "Document",
     "Evaluation",
@@ -83,7 +84,7 @@ _HOMES = {
     "_errors": ["GreenpyError", "InputError", "PluginError", "UnsupportedError"],
     "_example": ["example_instance"],
     "_jit": ["kernel"],
-    "_loading.document": ["Document", "Link", "Matrix", "ReadOptions"],
+    "_loading.document": ["Caution", "Document", "Link", "Matrix", "ReadOptions"],
     "_loading.load": ["load"],
     "_model.instance": ["Instance"],
     "_model.network": ["Arcs", "Network"],

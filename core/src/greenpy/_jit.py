@@ -29,6 +29,9 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     Keywords go to ``numba.njit``. numba's own cache misses a change to a kernel called from
     another file. This one is renewed when any Python file changes in the function's folder,
     or in a package above or below it, so keep a kernel and all that it uses there.
+
+    A kernel that allocates nothing can pass ``_nrt=False``. numba then counts no references to
+    its arrays, which otherwise costs an atomic operation for each at every call.
     """
     if function is None:
         return lambda function: kernel(function, **options)

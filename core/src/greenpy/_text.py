@@ -1,6 +1,9 @@
 """Names and numbers as people read them."""
 
+import csv
+import io
 import unicodedata
+from collections.abc import Iterable
 
 _UNSAFE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _DIRECTION_MARKS = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
@@ -27,6 +30,21 @@ def spreadsheet_safe(text: str) -> str:
     return f"'{text}" if risky else text
 
 
+def csv_text(rows: Iterable[Iterable[object]], digits: int | None = None) -> str:
+    """A table that a spreadsheet opens safely, with floats rounded to ``digits`` if given."""
+
+    def cell(value: object) -> object:
+        if isinstance(value, float) and digits:
+            return f"{value:.{digits}g}"
+        return spreadsheet_safe(value) if isinstance(value, str) else value
+
+    out = io.StringIO()
+    csv.writer(out).writerows(map(cell, row) for row in rows)
+    text = out.getvalue()
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return text if text.isascii() else f"\ufeff{text}"
+
+
 def percent(share: float) -> str:
     """A share to one decimal, or to more where that would hide which side of 100% it is on."""
     if abs(share - 1) > 1e-9:
@@ -34,6 +52,14 @@ def percent(share: float) -> str:
             if round(share * 100, digits) != 100:
                 return f"{share:.{digits}%}"
     return "100.0%"
+
+
+def peak_text(share: float | None) -> str:
+    return "no path" if share is None else percent(share)
+
+
+def hours_text(hours: float) -> str:
+    return f"{hours:,.2f}".rstrip("0").rstrip(".")
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:

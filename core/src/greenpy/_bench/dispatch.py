@@ -19,7 +19,7 @@ from greenpy._errors import GreenpyError, describe
 _CENSUS_SECONDS = 1.0
 _UNMEASURED = (
     *("status", "error", "routers", "links", "installed", "active", "lower_bound", "seconds"),
-    *("stopped", "max_utilization", "ecmp_utilization", "utilization", "memory", "plan"),
+    *("stopped", "max_utilization", "ecmp_max_utilization", "utilization", "memory", "plan"),
 )
 
 

@@ -1,8 +1,6 @@
 """The results as CSV, a line for each run."""
 
 import codecs
-import csv
-import io
 import json
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,13 +8,13 @@ from typing import Any
 
 from greenpy._bench.measures import asleep, has_plan, peaks, solved
 from greenpy._bench.results import Row
-from greenpy._text import spreadsheet_safe
+from greenpy._text import csv_text
 
 _RUN = ("network", "folder", "algorithm", "label", "mode", "connections", "retention", "matrix")
 _SETTINGS = ("routing", "time_limit", "threads", "seed")
 _MEASURED = (
     *("status", "stopped", "routers", "links", "installed", "active", "lower_bound", "seconds"),
-    *("memory", "ecmp_utilization", "error"),
+    *("memory", "ecmp_max_utilization", "error"),
 )
 _DERIVED = ("solved", "asleep", "peak_planned", "peak_others", "planned", "other_settings")
 _COLUMNS = (*_RUN, *_SETTINGS, *_MEASURED, *_DERIVED)
@@ -26,15 +24,9 @@ CSV_OPENING = ",".join(_RUN).encode()
 
 
 def results_csv(rows: Iterable[Row]) -> str:
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(_COLUMNS)
-    for row in rows:
-        record = {**row["settings"], **row, **_derived(row)}
-        writer.writerow(_cell(record[column]) for column in _COLUMNS)
-    text = out.getvalue()
-    # Without the mark, Excel takes UTF-8 for the local code page.
-    return text if text.isascii() else f"\ufeff{text}"
+    records = ({**row["settings"], **row, **_derived(row)} for row in rows)
+    lines = ([record[column] for column in _COLUMNS] for record in records)
+    return csv_text([_COLUMNS, *lines], digits=10)
 
 
 def _derived(row: Row) -> dict[str, Any]:
@@ -47,12 +39,6 @@ def _derived(row: Row) -> dict[str, Any]:
         "planned": len(row["planned"]),
         "other_settings": json.dumps(rest, sort_keys=True),
     }
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return spreadsheet_safe(value) if isinstance(value, str) else value
 
 
 def is_export(path: Path, opening: bytes = CSV_OPENING) -> bool:

@@ -1,16 +1,10 @@
 """One run, from a parcel of files to the measured part of its row."""
 
-import math
 import os
-import platform
 import zlib
-from collections.abc import Callable, Mapping
-from functools import cache
-from importlib import metadata
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 import greenpy
 from greenpy._bench.job import Job, Parcel
@@ -18,10 +12,10 @@ from greenpy._bench.timing import solve_warm
 from greenpy._errors import GreenpyError, describe
 from greenpy._loading.load import normalized
 from greenpy._model.instance import Instance
+from greenpy._plans.plan_file import strict, versions
 from greenpy._plugins.offers import Algorithm, Evaluator
 from greenpy._plugins.registry import registry
 
-_LIBRARIES = ("numpy", "numba", "scipy", "networkx", "pyscipopt", "ortools", "distributed")
 _LIMITS = ("time_limit", "seed", "threads")
 
 
@@ -36,8 +30,10 @@ class Loader:
         """The instance with all its matrices, as the files give them."""
         options = dict(job.settings)
         retention, duplex = options.pop("retention"), options.pop("mode") == "duplex"
-        for name in (*_LIMITS, "normalize"):
+        for name in _LIMITS:
             del options[name]
+        if options.pop("normalize"):  # Each matrix gets its factor later, so units do not matter.
+            options["normalization"] = 1.0
         identity = (job.parcel.digest, duplex, options)
         if self._loaded is None or self._loaded[0] != identity:
             self._loaded = identity, self._unpacked(job.parcel, duplex=duplex, **options)
@@ -72,7 +68,7 @@ def serve(job: Job, loader: Loader, send: Callable[..., None]) -> None:
     except GreenpyError as error:
         send("unfit", str(error))
         return
-    send("preparing", {"versions": _versions(job.algorithm)})
+    send("preparing", {"versions": versions()})
     try:
         whole = loader.load(job)
         network = whole.network
@@ -108,7 +104,7 @@ def _measure(job: Job, whole: Instance, announce: Callable[[str], None]) -> dict
         "stopped": solution.stopped,
         "overran": solution.overran,
         "max_utilization": worst,
-        "ecmp_utilization": None if ecmp is None else ecmp.max_utilization,
+        "ecmp_max_utilization": None if ecmp is None else ecmp.max_utilization,
         "utilization": peaks,
         "notices": whole.notices,
         "warnings": solution.warnings,
@@ -120,7 +116,7 @@ def _measure(job: Job, whole: Instance, announce: Callable[[str], None]) -> dict
     elif solution.plan is not None and solution.status == "unknown":
         # An invalid plan must not count among the savings.
         fields |= {"status": "error", "active": None, "error": " ".join(solution.warnings)}
-    return _plain(fields)
+    return dict(strict(fields))
 
 
 def _views(job: Job, whole: Instance) -> list[Instance]:
@@ -138,29 +134,3 @@ def _views(job: Job, whole: Instance) -> list[Instance]:
 def _carrying(whole: Instance, positions: tuple[int, ...]) -> Instance:
     assert whole.traffic is not None
     return whole.replace(traffic=whole.traffic.select(positions))
-
-
-@cache
-def _versions(algorithm: str) -> dict[str, str]:
-    """Of what is installed where the run takes place."""
-    found = {"greenpy": greenpy.__version__, "python": platform.python_version()}
-    entry = registry().entries[Algorithm][algorithm]
-    if entry.version is not None:
-        found[entry.owner] = entry.version
-    for library in _LIBRARIES:
-        for installed in metadata.distributions(name=library):
-            found.setdefault(library, installed.version)
-    return found
-
-
-def _plain(value: Any) -> Any:
-    """The value as strict JSON can hold it, whatever a plugin put in its statistics."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value if value is None or type(value) in (bool, int) else str(value)

@@ -12,6 +12,8 @@ from greenpy._bench.grid import PAPER_MODES, Grid, paper_contenders
 from greenpy._bench.runs import Contender
 from greenpy._bench.sources import Source
 from greenpy._errors import InputError, did_you_mean
+from greenpy._formats.text import read_text
+from greenpy._loading.document import ReadOptions
 from greenpy._plugins.offers import Option
 
 _AXES = {"mode": "modes", "connections": "connections", "retention": "retentions"}
@@ -68,17 +70,14 @@ def read_run_list(
 def _lines(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
     """The filled cells of each line, under the columns that mean something."""
     try:
-        content = path.read_bytes()
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
+        text = read_text(path, ReadOptions(), [])
         delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
         rows = [(reader.line_num, row) for row in reader if any(cell.strip() for cell in row)]
     except OSError as error:
         raise InputError(f"{path}: cannot read ({error.strerror}). Check the name.") from error
-    except (UnicodeError, csv.Error) as error:
-        raise InputError(f"{path} is not a CSV file in UTF-8. Save it as one.") from error
+    except csv.Error as error:
+        raise InputError(f"{path} is not a CSV file. Save it as one.") from error
     header = _header(path, rows[0][1] if rows else [])
     for line, row in rows[1:]:
         if any(cell.strip() for cell in row[len(header) :]):

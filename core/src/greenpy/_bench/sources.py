@@ -15,7 +15,7 @@ from greenpy._bench.export import is_export
 from greenpy._bench.job import Parcel
 from greenpy._errors import InputError
 from greenpy._loading.document import ReadOptions
-from greenpy._loading.files import _NOT_DATA, read
+from greenpy._loading.files import NOT_DATA, read
 from greenpy._text import count, some
 
 _log = logging.getLogger("greenpy")
@@ -137,7 +137,7 @@ class _Finder:
 
 
 def _may_be_data(file: Path) -> bool:
-    return not (file.suffix == ".jsonl" or _NOT_DATA.fullmatch(file.name) or is_export(file))
+    return not (file.suffix == ".jsonl" or NOT_DATA.fullmatch(file.name) or is_export(file))
 
 
 def _matched(files: dict[Path, _Contents]) -> dict[Path, Source]:

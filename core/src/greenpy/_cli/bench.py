@@ -113,9 +113,9 @@ def _bytes(size: str) -> int:
 
 
 def _default_workers(threads: int) -> int:
-    from greenpy._solving.solve import _core_count
+    from greenpy._solving.solve import core_count
 
-    return max(1, _core_count() // threads)
+    return max(1, core_count() // threads)
 
 
 def _to_do(

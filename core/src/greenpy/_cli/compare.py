@@ -6,11 +6,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from greenpy._cli import results, terminal
-from greenpy._cli.input_options import given_options, instance_options
+from greenpy._cli.input_options import (
+    file_arguments,
+    given_options,
+    instance_from,
+    instance_options,
+    require_files,
+)
 from greenpy._cli.power_option import power_option
-from greenpy._cli.solver_options import limit_options, parse_algorithm
-from greenpy._plugins.offers import Algorithm
-from greenpy._plugins.registry import registry
+from greenpy._cli.solver_options import find_algorithm, limit_options
 
 if TYPE_CHECKING:
     from greenpy._comparing.comparison import Comparison
@@ -19,14 +23,14 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@results.file_arguments
+@file_arguments
 @click.option(
     "-a",
     "--algorithm",
     "names",
     multiple=True,
     metavar="NAME[:KEY=VALUE,...]",
-    help="One to run, with its own options. Repeatable. [default: all that are installed]",
+    help="One to run, with its own options, or a list NAME,NAME. Repeatable. [default: all]",
 )
 @instance_options
 @limit_options
@@ -54,7 +58,7 @@ def compare(
     greenpy compare --example --time-limit 10
     greenpy compare links.csv traffic.csv --retention 0.5 -a spnd -a toca --report both.html
     """
-    results.require_files(files, example)
+    require_files(files, example)
     contenders = list(_contenders(names))
 
     from greenpy._comparing import output, running
@@ -63,7 +67,7 @@ def compare(
     paths = results.checked_outputs(outputs, report, saving.ENDINGS, files)
     with terminal.diverting_stdout():
         comparison = running.compare(
-            results.instance_from(files, given_options(values)),
+            instance_from(files, given_options(values)),
             contenders,
             time_limit=time_limit,
             seed=seed,
@@ -87,9 +91,7 @@ def _contenders(names: Sequence[str]) -> Iterator["Contender"]:
         part.strip() for text in names for part in ([text] if ":" in text else text.split(","))
     )
     for text in dict.fromkeys(listed):
-        name, options = parse_algorithm(text)
-        algorithm = registry().find(Algorithm, name)
-        yield Contender(text, algorithm, algorithm._settle_options(options))
+        yield Contender(text, *find_algorithm(text))
 
 
 def _show(comparison: "Comparison", as_json: bool, power: "PowerModel | None") -> None:

@@ -6,7 +6,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from greenpy._cli import results, terminal
-from greenpy._cli.input_options import given_options, instance_options
+from greenpy._cli.input_options import (
+    file_arguments,
+    given_options,
+    instance_from,
+    instance_options,
+    require_files,
+)
 from greenpy._cli.power_option import power_option
 from greenpy._errors import InputError
 
@@ -17,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@results.file_arguments
+@file_arguments
 @click.option(
     "--plan",
     metavar="FILE",
@@ -51,7 +57,7 @@ def evaluate(
     greenpy evaluate links.csv traffic.csv
     greenpy evaluate links.csv tomorrow.csv --plan plan.json --routing ecmp --survive link
     """
-    results.require_files(files, example)
+    require_files(files, example)
     if window is not None and plan is None:
         raise click.UsageError("--window needs a schedule. Add --plan schedule.json.")
 
@@ -92,7 +98,7 @@ def _evaluation(
     options = given_options(values)
     if saved is not None:
         options = {**_defaults_from(saved, values), **saved.scaling(options), **options}
-    instance = results.instance_from(files, options)
+    instance = instance_from(files, options)
     if instance.traffic is None:
         raise InputError(f"{files[0]} holds no traffic. Give a traffic file after the network.")
     if saved is None:

@@ -82,7 +82,7 @@ _REQUIREMENTS: dict[str, dict[str, Any]] = {
     "--failure-utilization": {
         "type": float,
         "metavar": "U",
-        "help": "The ceiling after a failure. [default: 1]",
+        "help": "The ceiling after a failure. [default: 1, or the normal ceiling if higher]",
     },
     "--keep-connected": {"is_flag": True, "help": "Cut off no router, even one without traffic."},
     "--keep": {
@@ -103,12 +103,40 @@ def _options(table: Mapping[str, Mapping[str, Any]]) -> Callable[[Any], Any]:
 
 
 reading_options = _options(_READING)
+_SHAPING = ("--routing", "--retention", "--normalize", "--keep")
+inspecting_options = _options({**{flag: _REQUIREMENTS[flag] for flag in _SHAPING}, **_READING})
 instance_options = _options({**_REQUIREMENTS, **_READING})
 
 
 def given_options(values: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords for `greenpy.load`, from those of these options that the user gave."""
     return {name: value for name, value in values.items() if value is not None and value != ()}
+
+
+def file_arguments(command: Any) -> Any:
+    """Add NETWORK [TRAFFIC]... as ``files``, and --example."""
+    command = click.option(
+        "--example", is_flag=True, help="Use the built-in European backbone, with no files."
+    )(command)
+    return click.argument("files", nargs=-1, metavar="NETWORK [TRAFFIC]...")(command)
+
+
+def require_files(files: Sequence[str], example: bool) -> None:
+    if example and files:
+        raise click.UsageError("--example brings its own files. Drop it, or drop the files.")
+    if not example and not files:
+        raise click.UsageError("Give a NETWORK file and its TRAFFIC, or try --example.")
+
+
+def instance_from(files: Sequence[str], options: Mapping[str, Any]) -> "Instance":
+    """The files' instance or, without any, the example."""
+    if files:
+        return load_instance(files, options)
+    from greenpy._example import example_instance
+
+    instance = example_instance(**options)
+    show_notices(instance.notices)
+    return instance
 
 
 def load_instance(files: Sequence[str], options: Mapping[str, Any]) -> "Instance":

@@ -8,8 +8,10 @@ from typing import Any
 import click
 
 from greenpy._cli import terminal
-from greenpy._cli.input_options import given_options, instance_options
+from greenpy._cli.input_options import given_options, inspecting_options
 from greenpy._errors import InputError
+from greenpy._plugins.offers import Evaluator
+from greenpy._plugins.registry import registry
 from greenpy._text import count, printable, rate, some
 
 Overview = Mapping[str, Any]
@@ -21,7 +23,7 @@ _METRICS = {"file": "the file's", "inverse-capacity": "inverse capacity", "hops"
 @click.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option("--json", "as_json", is_flag=True, help="Print the same as JSON.")
-@instance_options
+@inspecting_options
 def inspect(files: tuple[str, ...], as_json: bool, **values: Any) -> None:
     """Show what greenpy understands of a network, its traffic, or both, and all that it assumes.
 
@@ -34,6 +36,7 @@ def inspect(files: tuple[str, ...], as_json: bool, **values: Any) -> None:
     from greenpy._loading.load import instance_of, read_files
 
     options = given_options(values)
+    registry().find(Evaluator, options.get("routing", "spr"))
     try:
         inputs = read_files(files[0], files[1:], options)
     except NoNetworkError as error:

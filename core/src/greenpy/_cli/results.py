@@ -1,29 +1,17 @@
-"""What commands share: the files that they read, and those that they write."""
+"""Printing and saving what a command has found."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from greenpy._cli import terminal
-from greenpy._cli.input_options import load_instance, show_notices
 from greenpy._errors import InputError
 from greenpy._files import check_output
 
-if TYPE_CHECKING:
-    from greenpy._model.instance import Instance
-
 _ROWS_ON_A_TERMINAL = 50
-
-
-def file_arguments(command: Any) -> Any:
-    """Add NETWORK [TRAFFIC]... as ``files``, and --example."""
-    command = click.option(
-        "--example", is_flag=True, help="Use the built-in European backbone, with no files."
-    )(command)
-    return click.argument("files", nargs=-1, metavar="NETWORK [TRAFFIC]...")(command)
 
 
 def output_options(command: Any) -> Any:
@@ -35,30 +23,12 @@ def output_options(command: Any) -> Any:
             "outputs",
             multiple=True,
             metavar="FILE",
-            help="Write the result as .json or .csv. Repeatable.",
+            help="Write the result as .json, .csv or .html, or a plan's map as .svg. Repeatable.",
         ),
         click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text."),
     ):
         command = option(command)
     return command
-
-
-def require_files(files: Sequence[str], example: bool) -> None:
-    if example and files:
-        raise click.UsageError("--example brings its own files. Drop it, or drop the files.")
-    if not example and not files:
-        raise click.UsageError("Give a NETWORK file and its TRAFFIC, or try --example.")
-
-
-def instance_from(files: Sequence[str], options: Mapping[str, Any]) -> "Instance":
-    """The files' instance or, without any, the example."""
-    if files:
-        return load_instance(files, options)
-    from greenpy._example import example_instance
-
-    instance = example_instance(**options)
-    show_notices(instance.notices)
-    return instance
 
 
 def checked_outputs(

@@ -9,10 +9,8 @@ import click
 from greenpy._cli import results, terminal
 from greenpy._cli.input_options import given_options, instance_options, load_instance, show_notices
 from greenpy._cli.power_option import power_option
-from greenpy._cli.solver_options import algorithm_options, limit_options, parse_options
+from greenpy._cli.solver_options import algorithm_options, find_algorithm, limit_options
 from greenpy._errors import InputError
-from greenpy._plugins.offers import Algorithm
-from greenpy._plugins.registry import registry
 
 if TYPE_CHECKING:
     from greenpy._energy import PowerModel
@@ -83,8 +81,7 @@ def schedule(
     if not files:
         hint = " Put them before --validate." if validate else ""
         raise click.UsageError(f"Give a NETWORK file and a day of TRAFFIC.{hint}")
-    chosen = registry().find(Algorithm, algorithm)
-    options = chosen._settle_options(parse_options(pairs))
+    chosen, options = find_algorithm(algorithm, pairs)
 
     from greenpy._plans import saving
     from greenpy._schedule import planning, summary
@@ -123,12 +120,14 @@ def schedule(
 def _other_traffic(
     instance: "Instance", network: str, files: Sequence[str], reading: Mapping[str, Any]
 ) -> "Instance":
+    from greenpy._loading.files import replacing_notice
     from greenpy._loading.load import instance_of, read_files
 
     inputs = read_files(network, files, reading)
     # The network's own traffic would stand in for it, and always hold.
     if {*map(Path, files)} <= {each.path for each in inputs.others if not each.document.matrices}:
         raise InputError(f"--validate {files[0]}: there is no traffic in it. Name other matrices.")
-    other, known = instance_of(inputs, reading), set(instance.notices)
-    show_notices([note for note in other.notices if note not in known and "replaces" not in note])
+    other = instance_of(inputs, reading)
+    known = {*instance.notices, replacing_notice(Path(network))}
+    show_notices([note for note in other.notices if note not in known])
     return other

@@ -5,18 +5,22 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from greenpy._cli import results, terminal
-from greenpy._cli.input_options import given_options, instance_options
+from greenpy._cli.input_options import (
+    file_arguments,
+    given_options,
+    instance_from,
+    instance_options,
+    require_files,
+)
 from greenpy._cli.power_option import power_option
-from greenpy._cli.solver_options import algorithm_options, limit_options, parse_options
-from greenpy._plugins.offers import Algorithm
-from greenpy._plugins.registry import registry
+from greenpy._cli.solver_options import algorithm_options, find_algorithm, limit_options
 
 if TYPE_CHECKING:
     from greenpy._energy import PowerModel
 
 
 @click.command()
-@results.file_arguments
+@file_arguments
 @algorithm_options
 @instance_options
 @limit_options
@@ -46,16 +50,15 @@ def solve(
     greenpy solve links.csv traffic.csv --routing ecmp --output plan.csv
     greenpy solve links.csv -a toca --retention 0.4
     """
-    results.require_files(files, example)
-    chosen = registry().find(Algorithm, algorithm)
-    options = chosen._settle_options(parse_options(pairs))
+    require_files(files, example)
+    chosen, options = find_algorithm(algorithm, pairs)
 
     from greenpy._plans import plan_file, saving, summary
     from greenpy._solving.solve import solve
 
     paths = results.checked_outputs(outputs, report, saving.ENDINGS_OF_PLANS, files)
     with terminal.diverting_stdout():
-        instance = results.instance_from(files, given_options(values))
+        instance = instance_from(files, given_options(values))
         with terminal.showing_progress(chosen.name) as progress:
             solution = solve(
                 instance,

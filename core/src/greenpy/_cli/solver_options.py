@@ -6,6 +6,8 @@ from typing import Any
 import click
 
 from greenpy._errors import InputError
+from greenpy._plugins.offers import Algorithm
+from greenpy._plugins.registry import registry
 
 _own_options = click.option(
     "-o",
@@ -72,3 +74,10 @@ def parse_algorithm(text: str) -> tuple[str, dict[str, str]]:
     """An algorithm with its options, from NAME or NAME:KEY=VALUE,KEY=VALUE."""
     name, _, pairs = text.partition(":")
     return name.strip(), parse_options(filter(None, pairs.split(",")))
+
+
+def find_algorithm(text: str, pairs: Iterable[str] = ()) -> tuple[Algorithm, dict[str, Any]]:
+    """The algorithm of -a, with the value of every option."""
+    name, own = parse_algorithm(text)
+    algorithm = registry().find(Algorithm, name)
+    return algorithm, algorithm._settle_options(parse_options(pairs) | own)

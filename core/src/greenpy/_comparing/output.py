@@ -1,12 +1,10 @@
 """A comparison as a table for people, and as JSON or CSV for programs."""
 
-import csv
-import io
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from greenpy._comparing.comparison import Comparison, Entry
 from greenpy._plans.plan_file import plan_to_dict, settings_of, strict, versions
-from greenpy._text import percent, spreadsheet_safe
+from greenpy._text import csv_text, peak_text, percent
 
 if TYPE_CHECKING:
     from greenpy._energy import PowerModel
@@ -28,7 +26,7 @@ def table(comparison: Comparison) -> Table:
     routings = [] if comparison.instance.traffic is None else list(comparison.full_peaks)
     header = ["Algorithm", "Status", "Active", "Asleep", "Bound", "Seconds"]
     rows = [_row(comparison, entry, routings) for entry in comparison.entries]
-    peaks = [_peak(comparison.full_peaks[routing]) for routing in routings]
+    peaks = [peak_text(comparison.full_peaks[routing]) for routing in routings]
     rows.append(
         ["full network", "", f"{comparison.instance.network.installed:,}", "", "", "", *peaks, ""]
     )
@@ -47,13 +45,9 @@ def _row(comparison: Comparison, entry: Entry, routings: list[str]) -> list[str]
         "-" if active is None else percent(1 - active / installed if installed else 0),
         "-" if bound is None else f"{round(bound, 2):,}",
         f"{solution.seconds:.2f}",
-        *("-" if active is None else _peak(entry.peaks[routing]) for routing in routings),
+        *("-" if active is None else peak_text(entry.peaks[routing]) for routing in routings),
         " ".join(_remarks(entry)),
     ]
-
-
-def _peak(peak: float | None) -> str:
-    return "no path" if peak is None else percent(peak)
 
 
 def _remarks(entry: Entry) -> list[str]:
@@ -118,13 +112,8 @@ def comparison_to_dict(comparison: Comparison, power: "PowerModel | None" = None
 
 
 def comparison_csv(comparison: Comparison) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_record(Entry("", "")))
-    for entry in comparison.entries:
-        cells = _record(entry).values()
-        writer.writerow(spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in cells)
-    return text.getvalue()
+    lines = (_record(entry).values() for entry in comparison.entries)
+    return csv_text([_record(Entry("", "")), *lines])
 
 
 def _record(entry: Entry) -> dict[str, Any]:

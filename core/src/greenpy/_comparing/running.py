@@ -15,7 +15,7 @@ from greenpy._plugins.offers import Algorithm
 from greenpy._plugins.registry import algorithms, registry
 from greenpy._solving.admission import require_paths
 from greenpy._solving.evaluation import evaluate
-from greenpy._solving.solve import _check_limits, solve
+from greenpy._solving.solve import check_limits, solve
 
 _INTERRUPTED = "Ctrl-C stopped the comparison."
 
@@ -43,7 +43,7 @@ def compare(
     of the algorithm that is running, and skips the rest.
     """
     # Faults of the input would otherwise come back as a failure of every algorithm.
-    _check_limits(time_limit, seed, threads or 1)
+    check_limits(time_limit, seed, threads or 1)
     require_paths(instance)
     full_peaks = _peaks(instance, instance.network.connections)
     run = partial(solve, instance, time_limit=time_limit, seed=seed, threads=threads)

@@ -17,7 +17,7 @@ from greenpy._plugins.registry import formats, registry
 from greenpy._text import some
 
 _HEAD_BYTES = 65536
-_NOT_DATA = re.compile(
+NOT_DATA = re.compile(
     r"(readme|licen[cs]e|notice)\b.*|.*\.(md|html?|pdf|png|jpe?g|svg|py|sh|log)", re.IGNORECASE
 )
 _HIDDEN = re.compile(r"\..*|~\$.*|.*~|thumbs\.db|desktop\.ini", re.IGNORECASE)
@@ -63,6 +63,10 @@ class NoNetworkError(InputError):
     """The first file holds traffic or coordinates alone."""
 
 
+def replacing_notice(network: Path) -> str:
+    return f"The traffic given replaces that in {network}."
+
+
 def read_inputs(network: Path, traffic: Sequence[Path], options: ReadOptions) -> Inputs:
     """Read the network and its traffic. Traffic given apart replaces the network's own."""
     inputs = _network_with_own_traffic(network, options)
@@ -74,7 +78,7 @@ def read_inputs(network: Path, traffic: Sequence[Path], options: ReadOptions) ->
     if not inputs.matrices:
         inputs.matrices = own
     elif own and network not in traffic:
-        inputs.notices.append(f"The traffic given replaces that in {network}.")
+        inputs.notices.append(replacing_notice(network))
     return inputs
 
 
@@ -157,7 +161,7 @@ def _files_in(folder: Path, notices: list[str]) -> list[Path]:
         raise _unreadable(folder, error) from error
     files, skipped = list[Path](), list[Path]()
     for path in sorted(entries, key=natural):
-        (skipped if _is_folder(path) or _NOT_DATA.fullmatch(path.name) else files).append(path)
+        (skipped if _is_folder(path) or NOT_DATA.fullmatch(path.name) else files).append(path)
     if skipped:
         notices.append(f"Skipped in {folder}: {some([path.name for path in skipped])}.")
     if not files:

@@ -42,20 +42,27 @@ def from_networkx(graph: nx.Graph, traffic: Any, **options: Any) -> Instance:
     )
     # Numbers from Python are in the graph's unit, unless the caller names another.
     unit = None if options.get("traffic_unit") else document.unit
-    matrices = [("The traffic", replace(matrix, unit=unit)) for matrix in _matrices(traffic)]
+    matrices = [
+        ("The traffic", replace(each, unit=unit)) for each in _matrices(traffic, len(graph))
+    ]
     return assemble("The graph", document, matrices, options)
 
 
-def _matrices(traffic: Any) -> list[Matrix]:
+def _matrices(traffic: Any, routers: int) -> list[Matrix]:
     if traffic is None:
         return []
     if isinstance(traffic, Mapping):
         source, target = ([str(pair[end]) for pair in traffic] for end in (0, 1))
         return [Matrix(source, target, list(traffic.values()))]
     if isinstance(traffic, list | tuple) and all(isinstance(each, Mapping) for each in traffic):
-        return [matrix for each in traffic for matrix in _matrices(each)]
+        return [matrix for each in traffic for matrix in _matrices(each, routers)]
     if not isinstance(traffic, Traffic):
-        traffic = Traffic.from_matrices(traffic)
+        traffic, size = Traffic.from_matrices(traffic), np.shape(traffic)[-1]
+        if size != routers:
+            raise InputError(
+                f"The traffic has {size} rows, but the graph has {routers} nodes. "
+                "Give a row and a column for each."
+            )
     return [
         Matrix(traffic.source, traffic.target, volume, label=label)
         for volume, label in zip(traffic.volume, traffic.labels, strict=True)

@@ -31,6 +31,7 @@ DEFAULTS: dict[str, Any] = {
 COLUMN_KEYS = (
     *("source", "target", "capacity", "metric", "connections", "min_active", "min_links"),
     *("source_port", "target_port", "reverse_capacity", "reverse_metric", "one_way"),
+    *("source_order", "target_order"),
     *("traffic", "unit", "time", "router", "longitude", "latitude", "order"),
 )
 _CHOICES: dict[str, tuple[Any, ...]] = {

@@ -69,6 +69,10 @@ class Instance:
                 continue
             if not (isinstance(value, Real) and 0 < float(value) < math.inf):
                 raise InputError(f"{name.replace('_', '-')} must be a number above 0, not {value}.")
+            if name.endswith("utilization") and not 1e-9 <= float(value) <= 1e9:
+                raise InputError(
+                    f"{name.replace('_', '-')} {value} is no ceiling. For 80%, give 0.8."
+                )
             vars(self)[name] = float(value)
         self._check_failures()
         vars(self).update(notices=tuple(self.notices), settings=dict(self.settings))

@@ -164,6 +164,8 @@ class Network:
         for fault, links in faults.items():
             if links.any():
                 raise InputError(f"Link {self.link_name(int(links.argmax()))} {fault}.")
+        if self.connections.sum(dtype=np.float64) >= 2**31:  # Kernels count them in 32 bits.
+            raise InputError("The network has over 2 billion connections. Make them larger.")
         # Kernels pack a path's length and a router into one 64-bit heap key.
         longest = np.sort(np.maximum(self.metric, self.reverse_metric))[-len(self.routers) :]
         if longest.sum(dtype=np.float64) * len(self.routers) >= 2.0**60:
@@ -209,6 +211,11 @@ class Network:
 
     def replace(self, **changes: Any) -> "Network":
         """A copy with other values. Directions that are equal everywhere stay equal."""
+        if changes.get("duplex", self.duplex) != self.duplex and "source" not in changes:
+            raise InputError(
+                "A duplex link is two simplex links, so the mode cannot change alone. "
+                "Load the network again in the other mode."
+            )
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         for name in ("capacity", "metric"):
             if np.array_equal(values[name], values[f"reverse_{name}"]):

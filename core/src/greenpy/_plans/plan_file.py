@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 FORMAT = "greenpy-plan"
 VERSION = 1
 
-_LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pyscipopt", "ortools")
+_LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pyscipopt", "ortools", "distributed")
 
 
 def plan_to_dict(solution: Solution, power: "PowerModel | None" = None) -> dict[str, Any]:
@@ -148,9 +148,11 @@ def strict(value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if value is None or isinstance(value, int | str):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, bool):
         return value
+    if isinstance(value, int):
+        return int(value)
     if isinstance(value, Mapping):
         return {str(key): strict(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

@@ -15,6 +15,8 @@ import numpy as np
 
 from greenpy._errors import InputError
 from greenpy._files import StrPath
+from greenpy._formats.text import read_text
+from greenpy._loading.document import ReadOptions
 from greenpy._model.arrays import Ints, frozen
 from greenpy._model.instance import Instance
 from greenpy._model.network import Network
@@ -130,14 +132,9 @@ def load_plan(path: StrPath, instance: Instance, *, window: int | None = None) -
 def read_plan(path: StrPath, window: int | None = None) -> SavedPlan:
     """A plan from its JSON file, from its CSV, or from one window of a schedule's JSON file."""
     try:
-        data = Path(path).read_bytes()
+        text = read_text(Path(path), ReadOptions(), [])
     except OSError as error:
         raise InputError(f"{path}: cannot read ({error.strerror}). Check the name.") from error
-    try:
-        # PowerShell's > writes UTF-16.
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8. {_CURE}") from error
     if text.lstrip().startswith(("{", "[")) or Path(path).suffix.lower() != ".csv":
         saved = _from_json(str(path), text, window)
     else:

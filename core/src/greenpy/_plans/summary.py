@@ -15,6 +15,7 @@ from greenpy._plans.plan_file import ports_to_shut
 from greenpy._plans.tables import overloads
 from greenpy._solving.context import rounded_bound
 from greenpy._solving.evaluation import Evaluation, evaluate
+from greenpy._solving.violations import in_matrix
 from greenpy._text import count, percent, printable, rate
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 Fact = tuple[str, str]
 
-_STOPPED = {"time limit": ", stopped by the time limit", "interrupt": ", stopped by Ctrl-C"}
+STOPPED = {"time limit": ", stopped by the time limit", "interrupt": ", stopped by Ctrl-C"}
 
 
 def summarize(
@@ -83,9 +84,7 @@ def _headline(solution: Solution) -> str:
 
 
 def _solution_facts(solution: Solution, power: "PowerModel | None") -> Iterator[Fact]:
-    run = (
-        f"{solution.algorithm}, {solution.seconds:.2f} s{_STOPPED.get(solution.stopped or '', '')}"
-    )
+    run = f"{solution.algorithm}, {solution.seconds:.2f} s{STOPPED.get(solution.stopped or '', '')}"
     oblivious = solution.oblivious
     yield "Proof", f"{_proof(solution, oblivious)} ({run})"
     if solution.evaluation is None:
@@ -95,7 +94,10 @@ def _solution_facts(solution: Solution, power: "PowerModel | None") -> Iterator[
         yield "Promise", printable(solution.caveat)
     instance = solution.instance
     if oblivious and instance.traffic is not None and instance.routing not in ("spr", "ecmp"):
-        yield "Shortest paths", _busiest(evaluate(instance, solution.plan, routing="spr"))
+        yield (
+            "Shortest paths",
+            _busiest(evaluate(instance, solution.evaluation.plan, routing="spr")),
+        )
 
 
 def _plan_facts(
@@ -151,7 +153,7 @@ def _busiest(evaluation: Evaluation) -> str:
         return f"0.0% under {instance.routing}, as no link carries traffic"
     text = (
         f"{percent(evaluation.utilization[link])} under {instance.routing}, on "
-        f"{instance.network.link_name(link)}{_in_matrix(evaluation, evaluation.busiest_matrix)}"
+        f"{instance.network.link_name(link)}{in_matrix(instance, evaluation.busiest_matrix)}"
     )
     ceiling = f"ceiling of {percent(instance.max_utilization)}"
     if overloads(evaluation, link):
@@ -179,16 +181,11 @@ def _worst_failure(evaluation: Evaluation) -> str:
         return f"if {name(case.link)} fails, no link carries traffic"
     text = (
         f"if {name(case.link)} fails, {percent(case.max_utilization)} on "
-        f"{name(case.busiest_link)}{_in_matrix(evaluation, case.busiest_matrix)}"
+        f"{name(case.busiest_link)}{in_matrix(evaluation.instance, case.busiest_matrix)}"
     )
-    if case.max_utilization > instance.failure_ceiling * (1 + evaluation._evaluator.tolerance):
+    if case.max_utilization > evaluation._failure_limit:
         return f"{text}: OVERLOADED, above the ceiling of {percent(instance.failure_ceiling)}"
     return text
-
-
-def _in_matrix(evaluation: Evaluation, matrix: int | None) -> str:
-    labels = evaluation.instance.demands.labels
-    return f" in matrix {printable(labels[matrix or 0])}" if len(labels) > 1 else ""
 
 
 def _cut_off(evaluation: Evaluation) -> Iterator[Fact]:
@@ -218,7 +215,7 @@ def _switch_off(network: Network, plan: Ints, most_rows: int | None) -> list[str
                 printable(", ".join(f"{near or '?'} <> {far or '?'}" for near, far in ports)),
             )
         )
-    return [*_aligned(rows, right=(1, 2, 3)), *_more(len(links), most_rows)]
+    return [*aligned(rows, right=(1, 2, 3)), *_more(len(links), most_rows)]
 
 
 def _loads(evaluation: Evaluation, most_rows: int | None) -> list[str]:
@@ -237,7 +234,7 @@ def _loads(evaluation: Evaluation, most_rows: int | None) -> list[str]:
                 "OVERLOADED" if overloads(evaluation, link) else "",
             )
         )
-    return [*_aligned(rows, right=(1, 2, 3, 4)), *_more(len(links), most_rows)]
+    return [*aligned(rows, right=(1, 2, 3, 4)), *_more(len(links), most_rows)]
 
 
 def _more(rows: int, most_rows: int | None) -> Iterator[str]:
@@ -252,10 +249,10 @@ def _wrapped(facts: Sequence[Fact], width: int | None) -> list[str]:
         for label, text in facts
         for number, line in enumerate(textwrap.wrap(text, room, break_on_hyphens=False))
     ]
-    return _aligned(rows)
+    return aligned(rows)
 
 
-def _aligned(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
     """Columns as plain text. Empty ones are left out."""
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
 

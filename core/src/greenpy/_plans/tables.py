@@ -1,7 +1,5 @@
 """A plan or an evaluation as CSV, one row for each link."""
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -9,7 +7,7 @@ from greenpy._model.solution import Solution
 from greenpy._plans.evaluation_file import evaluation_to_dict
 from greenpy._plans.plan_file import link_records
 from greenpy._solving.evaluation import Evaluation
-from greenpy._text import spreadsheet_safe
+from greenpy._text import csv_text
 
 _COUNTS = ("id", "source", "target", "connections", "active", "asleep")
 _PORTS = ("source_ports_to_shut", "target_ports_to_shut")
@@ -28,7 +26,7 @@ def plan_csv(solution: Solution) -> str:
             )
         record["warning"] = _warning(solution, record["id"])
     ports = _PORTS if any(network.ports) else ()
-    return csv_text((*_COUNTS, "capacity", "utilization", *ports, "warning"), records)
+    return links_csv((*_COUNTS, "capacity", "utilization", *ports, "warning"), records)
 
 
 def evaluation_csv(evaluation: Evaluation) -> str:
@@ -36,14 +34,11 @@ def evaluation_csv(evaluation: Evaluation) -> str:
     for record in records:
         record["warning"] = "overloaded" if overloads(evaluation, record["id"]) else ""
     loads = ("load", "reverse_load") if evaluation.instance.network.duplex else ("load",)
-    return csv_text((*_COUNTS, "capacity", *loads, "utilization", "warning"), records)
+    return links_csv((*_COUNTS, "capacity", *loads, "utilization", "warning"), records)
 
 
 def overloads(evaluation: Evaluation | None, link: int) -> bool:
-    if evaluation is None:
-        return False
-    limit = evaluation.instance.max_utilization * (1 + evaluation._evaluator.tolerance)
-    return bool(evaluation.utilization[link] > limit)
+    return evaluation is not None and bool(evaluation.utilization[link] > evaluation._limit)
 
 
 def _warning(solution: Solution, link: int) -> str:
@@ -57,19 +52,9 @@ def _warning(solution: Solution, link: int) -> str:
     return "overloaded under ecmp" if overloads(solution.ecmp_evaluation, link) else ""
 
 
-def csv_text(columns: Sequence[str], records: Iterable[dict[str, Any]]) -> str:
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(columns)
+def links_csv(columns: Sequence[str], records: Iterable[dict[str, Any]]) -> str:
+    rows = [columns]
     for record in records:
         asleep = None if record["active"] is None else record["connections"] - record["active"]
-        writer.writerow(_cell({**record, "asleep": asleep}[column]) for column in columns)
-    text = out.getvalue()
-    # Without the mark, Excel takes UTF-8 for the local code page.
-    return text if text.isascii() else f"\ufeff{text}"
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return spreadsheet_safe(value) if isinstance(value, str) else value
+        rows.append([{**record, "asleep": asleep}[column] for column in columns])
+    return csv_text(rows, digits=15)

@@ -35,6 +35,10 @@ class Option:
             raise PluginError(f"The default of option {self.name!r} must be a number or text.")
         if not (_are_texts([self.name, self.summary]) and _are_texts(self.choices)):
             raise PluginError(f"Option {self.name!r} needs a name, summary and choices in text.")
+        if self.choices and not isinstance(self.default, str):
+            raise PluginError(f"Option {self.name!r} has choices, so its default must be text.")
+        if self.minimum is not None and isinstance(self.default, bool | str):
+            raise PluginError(f"Option {self.name!r} has a minimum, so it must be a number.")
 
     def _parse(self, given: Any) -> Any:
         """The value of the right type, from text or a Python value; ValueError says the rule."""
@@ -129,7 +133,8 @@ class Algorithm(Offer):
     oblivious
         It plans from the retention alone, without traffic.
     prepare
-        ``prepare(instance)`` runs before the clock starts, to compile kernels.
+        ``prepare(instance)`` runs before the clock starts, to compile kernels. It may
+        raise `UnsupportedError` for an instance that `Supports` has no word for.
     verify
         ``verify(instance, plan)`` returns None if the plan keeps the algorithm's own promise,
         else the reason why not.

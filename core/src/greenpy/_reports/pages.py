@@ -47,7 +47,7 @@ def schedule_page(schedule: Schedule, power: PowerModel | None = None) -> str:
             evaluate(window.solution.instance),
             window.solution.evaluation,
             window.solution.ok
-            and all(check.fits for check in schedule.validation if check.window == number),
+            and all(check.fits for check in schedule.validation if check.position == number),
             "All day" if window.start == window.end else f"{window.start} to {window.end}",
         )
         for number, window in enumerate(schedule.windows)

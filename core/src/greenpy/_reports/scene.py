@@ -47,8 +47,8 @@ class State:
         evaluation, instance = self.evaluation, self.evaluation.instance
         if instance.traffic is None:
             return np.full(instance.network.link_count, UNMEASURED)
-        ceiling = instance.max_utilization if self.failed is None else instance.failure_ceiling
-        over = evaluation.utilization > ceiling * (1 + evaluation._evaluator.tolerance)
+        limit = evaluation._limit if self.failed is None else evaluation._failure_limit
+        over = evaluation.utilization > limit
         return np.where(over, OVERLOADED, np.digitize(evaluation.utilization, BAND_EDGES))
 
     @cached_property
@@ -145,10 +145,8 @@ class Scene:
         )[:5]
 
     def survives(self, case: Failure) -> bool:
-        instance = self.instance
-        limit = instance.failure_ceiling * (1 + self.shown.evaluation._evaluator.tolerance)
-        separated = case.lost_demands or (case.splits and instance.keep_connected)
-        return not separated and case.max_utilization <= limit
+        separated = case.lost_demands or (case.splits and self.instance.keep_connected)
+        return not separated and case.max_utilization <= self.shown.evaluation._failure_limit
 
     @property
     def busiest_links(self) -> list[int]:

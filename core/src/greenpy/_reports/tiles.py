@@ -8,7 +8,7 @@ from greenpy._model.solution import Solution
 from greenpy._reports.scene import Scene
 from greenpy._schedule.model import Schedule
 from greenpy._solving.evaluation import Evaluation
-from greenpy._text import count, percent
+from greenpy._text import count, hours_text, peak_text, percent
 
 _RANGE = "ports, up to ports and optics"
 
@@ -32,7 +32,10 @@ def of_solution(solution: Solution, scene: Scene, power: PowerModel | None) -> I
     yield from _peak(scene)
     if (ecmp := solution.ecmp_evaluation) is not None:
         yield Tile(
-            "Peak under ecmp", _peak_text(ecmp), "as real routers split traffic", _over(ecmp)
+            "Peak under ecmp",
+            peak_text(ecmp.max_utilization),
+            "as real routers split traffic",
+            _over(ecmp),
         )
     yield from _worst_failure(scene)
     yield from _power(scene, power)
@@ -48,8 +51,8 @@ def of_evaluation(scene: Scene, power: PowerModel | None) -> Iterator[Tile]:
 def of_schedule(schedule: Schedule, power: PowerModel | None) -> Iterator[Tile]:
     hours, bound = schedule.connection_hours, schedule.lower_bound
     if hours is not None:
-        yield Tile("Connection-hours a day", _hours(hours), f"of {24 * schedule.installed:,}")
-    note = "no lower bound" if bound is None else f"lower bound {_hours(bound)}"
+        yield Tile("Connection-hours a day", hours_text(hours), f"of {24 * schedule.installed:,}")
+    note = "no lower bound" if bound is None else f"lower bound {hours_text(bound)}"
     yield Tile("Status", schedule.status, note, not schedule.ok)
     if hours is None:
         return
@@ -61,10 +64,6 @@ def of_schedule(schedule: Schedule, power: PowerModel | None) -> Iterator[Tile]:
         yield Tile("Saved a year", str(energy), _RANGE)
 
 
-def _hours(hours: float) -> str:
-    return f"{hours:,.2f}".rstrip("0").rstrip(".")
-
-
 def _active(scene: Scene) -> Tile:
     state = scene.shown
     asleep, thinned = state.kinds.count("asleep"), state.kinds.count("thinned")
@@ -74,20 +73,17 @@ def _active(scene: Scene) -> Tile:
 
 def _peak(scene: Scene) -> Iterator[Tile]:
     if scene.instance.traffic is not None:
-        evaluation, before = scene.shown.evaluation, _peak_text(scene.before.evaluation)
+        evaluation, before = (
+            scene.shown.evaluation,
+            peak_text(scene.before.evaluation.max_utilization),
+        )
         note = "with every connection up" if scene.after is None else f"{before} before"
         title = f"Peak under {scene.instance.routing}"
-        yield Tile(title, _peak_text(evaluation), note, _over(evaluation))
-
-
-def _peak_text(evaluation: Evaluation) -> str:
-    peak = evaluation.max_utilization
-    return "no path" if peak is None else percent(peak)
+        yield Tile(title, peak_text(evaluation.max_utilization), note, _over(evaluation))
 
 
 def _over(evaluation: Evaluation) -> bool:
-    limit = evaluation.instance.max_utilization * (1 + evaluation._evaluator.tolerance)
-    return evaluation.max_utilization is None or evaluation.max_utilization > limit
+    return evaluation.max_utilization is None or evaluation.max_utilization > evaluation._limit
 
 
 def _worst_failure(scene: Scene) -> Iterator[Tile]:

@@ -79,7 +79,7 @@ def _forward(
     leaving: Star, up: Bools, router: int, split: bool, scratch: Scratch, loads: Floats
 ) -> None:
     """Hand all that has reached a router to its next hops."""
-    distance, hops = scratch.distance, scratch.heap
+    distance, hops = scratch.distance, scratch.heap  # The heap is idle by now.
     ways = 0
     for slot in range(leaving.start[router], leaving.start[router + 1]):
         onward = distance[leaving.neighbour[slot]] + leaving.metric[slot]

@@ -45,7 +45,7 @@ def cautions(windows: Sequence[Window], validation: Sequence[Check]) -> Iterator
         worst = max(failed, key=lambda check: check.max_utilization or math.inf)
         yield (
             f"The schedule fails {len(failed):,} of {count(len(validation), 'check')} on other "
-            f"traffic, such as {printable(worst.label)} in window {worst.window + 1}. "
+            f"traffic, such as {printable(worst.label)} in window {worst.position + 1}. "
             f"{worst.violations[0]} Plan for that traffic too, or lower --max-utilization."
         )
 

@@ -8,7 +8,7 @@ from greenpy._files import StrPath
 from greenpy._model.network import Network
 from greenpy._plans.plan_file import plan_to_dict, settings_of, strict, versions
 from greenpy._plans.saving import save, writers
-from greenpy._plans.tables import csv_text
+from greenpy._plans.tables import links_csv
 from greenpy._schedule.model import Check, Schedule, Step, Window
 from greenpy._schedule.reading import FORMAT, VERSION
 from greenpy._schedule.summary import fault_of, ports_of
@@ -106,7 +106,7 @@ def _link(network: Network, link: int) -> dict[str, Any]:
 def _check(check: Check) -> dict[str, Any]:
     return {
         "matrix": check.label,
-        "window": check.window + 1,
+        "window": check.position + 1,
         "ok": check.fits,
         "max_utilization": check.max_utilization,
         "violations": check.violations,
@@ -118,7 +118,7 @@ def schedule_csv(schedule: Schedule) -> str:
     network = schedule.instance.network
     records = []
     for number, window in enumerate(schedule.windows, 1):
-        missed = any(not c.fits and c.window == number - 1 for c in schedule.validation)
+        missed = any(not c.fits and c.position == number - 1 for c in schedule.validation)
         # A table travels without the summary, so each row says what is unsafe.
         warning = "fails on the validation traffic" if missed else ""
         if (ecmp := window.solution.ecmp_evaluation) is not None and not ecmp.fits:
@@ -129,7 +129,7 @@ def schedule_csv(schedule: Schedule) -> str:
             row["warning"] = "; ".join(filter(None, (row["warning"], warning)))
             records.append({"window": number, "start": window.start, "end": window.end, **row})
     ports = _PORTS if any(network.ports) else ()
-    return csv_text((*_COLUMNS, *_COLUMNS_OF_COUNTS, *ports, "step_peak", "warning"), records)
+    return links_csv((*_COLUMNS, *_COLUMNS_OF_COUNTS, *ports, "step_peak", "warning"), records)
 
 
 def _rows(network: Network, window: Window) -> Iterator[dict[str, Any]]:

@@ -94,10 +94,10 @@ class Window:
 
 
 class Check(NamedTuple):
-    """How the plan of ``windows[window]`` holds on a matrix that it was not planned for."""
+    """How the plan of ``windows[position]`` holds on a matrix that it was not planned for."""
 
     label: str
-    window: int
+    position: int
     max_utilization: float | None
     violations: tuple[str, ...]
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from greenpy._energy import PowerModel, assumptions, watts_saved
 from greenpy._model.network import Network, Ports
-from greenpy._plans.summary import _STOPPED, Fact, _aligned
+from greenpy._plans.summary import STOPPED, Fact, aligned
 from greenpy._schedule.model import Check, Schedule, Step, Window
-from greenpy._text import count, percent, printable
+from greenpy._text import count, hours_text, peak_text, percent, printable
 
 _MOST_FAILED_CHECKS = 10
 
 
 def summarize(schedule: Schedule, power: PowerModel | None = None, *, warnings: bool = True) -> str:
     """How much sleeps, whether that is optimal, the windows, and the steps of each change."""
-    lines = [_headline(schedule), "", *_aligned(list(_facts(schedule, power)))]
+    lines = [_headline(schedule), "", *aligned(list(_facts(schedule, power)))]
     if schedule.windows:
         lines += ["", *_windows(schedule, power), "", *_links(schedule)]
     for number, window in enumerate(schedule.windows, 1):
@@ -27,14 +27,6 @@ def summarize(schedule: Schedule, power: PowerModel | None = None, *, warnings: 
     return "\n".join(lines)
 
 
-def _amount(hours: float) -> str:
-    return f"{hours:,.2f}".rstrip("0").rstrip(".")
-
-
-def _peak(share: float | None) -> str:
-    return "no path" if share is None else percent(share)
-
-
 def _headline(schedule: Schedule) -> str:
     if schedule.connection_hours is None:
         found = "exists" if schedule.status == "infeasible" else "was found"
@@ -42,7 +34,7 @@ def _headline(schedule: Schedule) -> str:
         return f"No schedule of at most {windows} {found}: {schedule.status}."
     full = 24 * schedule.installed
     asleep = percent(1 - schedule.connection_hours / full if full else 0)
-    used = f"{_amount(schedule.connection_hours)} of {full:,} active, {schedule.status}."
+    used = f"{hours_text(schedule.connection_hours)} of {full:,} active, {schedule.status}."
     if schedule.status == "unknown":
         return f"Do NOT apply this schedule. It would sleep {asleep} of connection-hours: {used}"
     return (
@@ -52,7 +44,7 @@ def _headline(schedule: Schedule) -> str:
 
 def _facts(schedule: Schedule, power: PowerModel | None) -> Iterator[Fact]:
     instance = schedule.instance
-    stopped = _STOPPED.get(schedule.stopped or "", "")
+    stopped = STOPPED.get(schedule.stopped or "", "")
     yield "Proof", f"{_proof(schedule)} ({schedule.algorithm}, {schedule.seconds:.1f} s{stopped})"
     scaled = f", scaled by {instance.traffic_scale:.6g}" if instance.traffic_scale != 1 else ""
     matrices = count(instance.demands.matrix_count, "matrix", "matrices")
@@ -88,7 +80,7 @@ def _proof(schedule: Schedule) -> str:
         )
     if schedule.lower_bound is None:
         return "none, so another schedule may sleep more"
-    bound = _amount(math.floor(schedule.lower_bound * 100) / 100)
+    bound = hours_text(math.floor(schedule.lower_bound * 100) / 100)
     return f"any {rival} keeps at least {bound} connection-hours"
 
 
@@ -108,15 +100,15 @@ def _windows(schedule: Schedule, power: PowerModel | None) -> list[str]:
             (
                 str(number),
                 "all day" if len(schedule.windows) == 1 else f"{window.start}-{window.end}",
-                _amount(window.hours),
+                hours_text(window.hours),
                 f"{len(window.matrices):,}",
                 f"{window.active:,} of {schedule.installed:,}",
-                _peak(window.max_utilization),
+                peak_text(window.max_utilization),
                 percent(worst) if instance.survive else "",
                 str(watts_saved(instance.network, window.plan, power) or ""),
             )
         )
-    return _aligned(rows, right=(0, 2, 3, 4, 5, 6, 7))
+    return aligned(rows, right=(0, 2, 3, 4, 5, 6, 7))
 
 
 def _links(schedule: Schedule) -> list[str]:
@@ -132,7 +124,7 @@ def _links(schedule: Schedule) -> list[str]:
     if len(rows) == 1:
         return ["Every connection stays up."]
     rest = " (other links stay fully up)" if len(rows) <= network.link_count else ""
-    return [f"Active connections{rest}:", *_aligned(rows, right=range(1, len(rows[0])))]
+    return [f"Active connections{rest}:", *aligned(rows, right=range(1, len(rows[0])))]
 
 
 def _change(network: Network, number: int, window: Window) -> list[str]:
@@ -149,13 +141,13 @@ def _change(network: Network, number: int, window: Window) -> list[str]:
                 f"{step.action} {abs(step.after - step.before)}",
                 network.link_name(step.link),
                 f"{step.before} -> {step.after}",
-                _peak(step.max_utilization),
+                peak_text(step.max_utilization),
                 printable(", ".join(ports)),
                 fault_of(step).upper(),
             )
         )
     verdict = "" if window.safe else " (NO SAFE ORDER was found)"
-    return [f"{title}{verdict}:", *_aligned(rows, right=(0, 5))]
+    return [f"{title}{verdict}:", *aligned(rows, right=(0, 5))]
 
 
 def ports_of(network: Network, step: Step) -> Ports:
@@ -179,16 +171,16 @@ def _validation(schedule: Schedule) -> list[str]:
 
     rows = [("Window", "Matrices", "Holds on", "Peak", "In matrix")]
     for position in range(len(schedule.windows)):
-        own = [check for check in schedule.validation if check.window == position]
+        own = [check for check in schedule.validation if check.position == position]
         worst = max(own, key=height, default=None)
-        peak = (_peak(worst.max_utilization), printable(worst.label)) if worst else ("-", "")
+        peak = (peak_text(worst.max_utilization), printable(worst.label)) if worst else ("-", "")
         rows.append((str(position + 1), str(len(own)), str(sum(c.fits for c in own)), *peak))
     failed = sorted((c for c in schedule.validation if not c.fits), key=height, reverse=True)
-    lines = ["On traffic that it was not planned for:", *_aligned(rows, right=(0, 1, 2, 3))]
+    lines = ["On traffic that it was not planned for:", *aligned(rows, right=(0, 1, 2, 3))]
     lines += [""] * bool(failed)
     for check in failed[:_MOST_FAILED_CHECKS]:
         lines.append(
-            f"  {printable(check.label)}, window {check.window + 1}: {check.violations[0]}"
+            f"  {printable(check.label)}, window {check.position + 1}: {check.violations[0]}"
         )
     if len(failed) > _MOST_FAILED_CHECKS:
         lines.append(

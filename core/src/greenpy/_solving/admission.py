@@ -58,6 +58,12 @@ def _require_retention(algorithm: Algorithm, instance: Instance) -> None:
             f"{algorithm.name} cannot keep more than the full network offers. "
             "Give a --retention of at most 1, such as 0.4 for 40%."
         )
+    if instance.retention > instance.max_utilization:
+        raise UnsupportedError(
+            f"Even the full network cannot keep {instance.retention:g} of its peak traffic under a "
+            f"ceiling of {instance.max_utilization:g}. Lower --retention or raise "
+            "--max-utilization, so that the retention is at most the ceiling."
+        )
 
 
 def _unsupported(algorithm: Algorithm, instance: Instance) -> Iterator[str]:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ class _Part:
 def solve_blocks(
     instance: Instance,
     context: Context,
-    run: Callable[[Instance, Context], Result],
+    run: Callable[[Instance, Context], Result | ArrayLike],
     *,
     start: ArrayLike | None = None,
 ) -> Result:
@@ -75,7 +76,8 @@ def solve_blocks(
                 continue
             own = context.subtask(seconds, on_report=partial(hear, part))
             own.best_plan, own.lower_bound = part.plan, part.lower_bound
-            result = run(part.block.instance, own)
+            answer = run(part.block.instance, own)
+            result = answer if isinstance(answer, Result) else Result(answer)
             part.statistics, part.seconds_given = result.statistics, seconds
             if result.infeasible:
                 return Result(infeasible=True, statistics=_added(parts))
@@ -93,5 +95,6 @@ def _added(parts: list[_Part]) -> dict[str, Any]:
             if value is None or so_far is None:
                 total[name] = None
             else:
-                total[name] = value if isinstance(value, str | bool) else so_far + value
+                adds = all(isinstance(each, Real) for each in (so_far, value))
+                total[name] = so_far + value if adds and not isinstance(value, bool) else value
     return total

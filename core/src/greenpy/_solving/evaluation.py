@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from types import EllipsisType
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from greenpy._errors import InputError
 from greenpy._model.arrays import Floats, Ints, frozen
 from greenpy._model.instance import Instance
 from greenpy._model.plan import checked_plan
@@ -143,6 +145,15 @@ class Evaluation:
         # Failures cost a routing for each link, so look at them last.
         return not any(violations.in_normal_state(self)) and not self.violations
 
+    @property
+    def _limit(self) -> float:
+        """A utilization above this is an overload."""
+        return self.instance.max_utilization * (1 + self._evaluator.tolerance)
+
+    @property
+    def _failure_limit(self) -> float:
+        return self.instance.failure_ceiling * (1 + self._evaluator.tolerance)
+
     def _fail(self, link: int) -> Failure:
         network, demands = self.instance.network, self.instance.demands
         others = np.arange(network.link_count) != link
@@ -162,16 +173,18 @@ class Evaluation:
 
 
 def evaluate(
-    instance: Instance, plan: ArrayLike | None = None, *, routing: str | None = None
+    instance: Instance, plan: ArrayLike | EllipsisType = ..., *, routing: str | None = None
 ) -> Evaluation:
     """Route the instance's demands over a plan, by default the full network.
 
     ``plan`` gives the active connections of each link. ``routing`` overrides the instance's.
     """
+    if plan is None:  # A solution's, which must not pass for the full network.
+        raise InputError("There is no plan to evaluate. For the full network, leave it out.")
     if routing is not None and routing != instance.routing:
         instance = instance.replace(routing=routing)
     network = instance.network
     evaluator = registry().find(Evaluator, instance.routing)
-    counts = network.connections if plan is None else checked_plan(network, plan)
+    counts = network.connections if plan is ... else checked_plan(network, plan)
     loads, routed = route(evaluator, network, instance.demands, counts)
     return Evaluation(instance, counts, frozen(loads), frozen(np.flatnonzero(~routed)), evaluator)

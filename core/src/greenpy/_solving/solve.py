@@ -67,9 +67,9 @@ def solve(
         algorithm if isinstance(algorithm, Algorithm) else registry().find(Algorithm, algorithm)
     )
     settled = chosen._settle_options(options or {})
-    threads = _core_count() if threads is None else threads
+    threads = core_count() if threads is None else threads
     limit = math.inf if time_limit is None else time_limit
-    _check_limits(limit, seed, threads)
+    check_limits(limit, seed, threads)
     registry().find(Evaluator, instance.routing)
     admit(chosen, instance)
     require_paths(instance)
@@ -99,13 +99,13 @@ def solve(
     )
 
 
-def _core_count() -> int:
+def core_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
-def _check_limits(time_limit: float, seed: int, threads: int) -> None:
+def check_limits(time_limit: float, seed: int, threads: int) -> None:
     if not time_limit >= 0:
         raise InputError(f"The time limit must be 0 seconds or more, not {time_limit}.")
     if not (isinstance(seed, Integral) and 0 <= seed < 2**31):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from greenpy._errors import InputError, PluginError
 from greenpy._model.arrays import Ints
 from greenpy._model.instance import Instance
@@ -13,7 +15,6 @@ from greenpy._solving.advice import blockers
 from greenpy._solving.context import Context, Result, rounded_bound
 from greenpy._solving.evaluation import Evaluation, evaluate
 from greenpy._solving.supervisor import Outcome
-from greenpy._solving.violations import disconnections
 from greenpy._text import count, printable
 
 
@@ -64,7 +65,7 @@ def _without_plan(
     algorithm: Algorithm, instance: Instance, infeasible: bool, bound: float | None
 ) -> dict[str, Any]:
     full = evaluate(instance)
-    if infeasible and not any(_broken_promises(algorithm, full)):
+    if infeasible and not any(broken_promises(algorithm, full)):
         raise PluginError(
             f"The {algorithm._title} says that there is no plan, but the full network is one."
         )
@@ -81,7 +82,7 @@ def _with_plan(
 ) -> dict[str, Any]:
     evaluation = evaluate(instance, plan)
     status, warnings = "feasible", []
-    if broken := list(_broken_promises(algorithm, evaluation)):
+    if broken := list(broken_promises(algorithm, evaluation)):
         status, bound = "unknown", None
         warnings = [f"The {algorithm._title} returned an invalid plan. Do not apply it.", *broken]
     elif bound is not None and rounded_bound(bound) > plan.sum():
@@ -107,17 +108,17 @@ def _with_plan(
     }
 
 
-def _broken_promises(algorithm: Algorithm, evaluation: Evaluation) -> Iterator[str]:
+def broken_promises(algorithm: Algorithm, evaluation: Evaluation) -> Iterator[str]:
     """What makes a plan invalid for the algorithm's own problem."""
     instance, plan = evaluation.instance, evaluation.plan
     if algorithm.oblivious:
         # It promises nothing about this traffic, but all that needs none.
-        yield from evaluate(instance.replace(traffic=None, keep_connected=False), plan).violations
-        yield from disconnections(instance.network, plan)
+        yield from evaluate(instance.replace(traffic=None, keep_connected=True), plan).violations
     else:
         yield from evaluation.violations
     if algorithm.verify is not None:
         reason = algorithm._call(algorithm.verify, instance, plan)
+        reason = reason.item() if isinstance(reason, np.bool_) else reason
         if reason is not None and reason is not True:
             yield str(reason or "Its own verifier rejects it.")
 

@@ -20,15 +20,14 @@ def in_normal_state(evaluation: "Evaluation") -> Iterator[str]:
     network = instance.network
     if not evaluation.routable:
         yield f"There is no path for {name_demands(instance, evaluation.unrouted)}."
-    limit = instance.max_utilization * (1 + evaluation._evaluator.tolerance)
-    over = int((evaluation.utilization > limit).sum())
+    over = int((evaluation.utilization > evaluation._limit).sum())
     if over:
         link = int(evaluation.utilization.argmax())
         others = f" In all, {over} links overload." if over > 1 else ""
         yield (
             f"Link {network.link_name(link)} overloads under {instance.routing}: "
             f"{percent(evaluation.utilization[link])}"
-            f"{_in_matrix(instance, evaluation.busiest_matrix or 0)}, against a ceiling of "
+            f"{in_matrix(instance, evaluation.busiest_matrix)}, against a ceiling of "
             f"{percent(instance.max_utilization)}.{others}"
         )
     for rule, broken in (
@@ -39,10 +38,10 @@ def in_normal_state(evaluation: "Evaluation") -> Iterator[str]:
             links = [network.link_name(link) for link in np.flatnonzero(broken).tolist()]
             yield f"Fewer connections than {rule} stay up on {some(links)}."
     if instance.keep_connected:
-        yield from disconnections(network, plan)
+        yield from _disconnections(network, plan)
 
 
-def disconnections(network: Network, plan: Ints) -> Iterator[str]:
+def _disconnections(network: Network, plan: Ints) -> Iterator[str]:
     """If the ends of every arc stay connected, so does every pair."""
     arcs = network.arcs
     connected = reachable(network, plan > 0, arcs.tail, arcs.head)
@@ -69,13 +68,12 @@ def after_failures(evaluation: "Evaluation") -> Iterator[str]:
             f"If {name(split[0].link)} fails, routers are separated that the full network would "
             f"still connect.{_in_all(len(split))}"
         )
-    limit = instance.failure_ceiling * (1 + evaluation._evaluator.tolerance)
-    if over := [case for case in failures if case.max_utilization > limit]:
+    if over := [case for case in failures if case.max_utilization > evaluation._failure_limit]:
         worst = max(over, key=lambda case: case.max_utilization)
         yield (
             f"If {name(worst.link)} fails, link {name(worst.busiest_link)} overloads under "
             f"{instance.routing}: {percent(worst.max_utilization)}"
-            f"{_in_matrix(instance, worst.busiest_matrix)}, against a failure ceiling of "
+            f"{in_matrix(instance, worst.busiest_matrix)}, against a failure ceiling of "
             f"{percent(instance.failure_ceiling)}.{_in_all(len(over))}"
         )
 
@@ -88,9 +86,9 @@ def name_demands(instance: Instance, pairs: Ints) -> str:
     return printable(f"{count(len(pairs), 'demand')}: {', '.join(shown)}{more}")
 
 
-def _in_matrix(instance: Instance, matrix: int) -> str:
+def in_matrix(instance: Instance, matrix: int | None) -> str:
     labels = instance.demands.labels
-    return f" in matrix {printable(labels[matrix])}" if len(labels) > 1 else ""
+    return f" in matrix {printable(labels[matrix or 0])}" if len(labels) > 1 else ""
 
 
 def _in_all(failures: int) -> str:

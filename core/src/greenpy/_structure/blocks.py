@@ -124,6 +124,7 @@ def _gather_all(
     walk: _Walk,
     cells: Floats,
 ) -> None:
+    """Add each demand to every block that it crosses, from where it enters to where it leaves."""
     start, source, volume = demands
     for target in range(len(start) - 1):
         if start[target] == start[target + 1]:
@@ -143,6 +144,7 @@ def _gather_all(
 
 @kernel(_nrt=False, no_cpython_wrapper=True)
 def _walk_from(both_stars: tuple[Star, Star], layout: _Layout, target: int, walk: _Walk) -> int:
+    """Note where traffic to the target leaves each router's block. Returns the routers reached."""
     for router in range(len(walk.exit)):
         walk.exit[router] = -1
     walk.order[0], walk.exit[target] = target, target

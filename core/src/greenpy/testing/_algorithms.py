@@ -15,7 +15,7 @@ from greenpy._plugins.registry import registry
 from greenpy._solving.context import Context, Result, rounded_bound
 from greenpy._solving.evaluation import evaluate
 from greenpy._solving.solve import solve
-from greenpy._solving.verdict import _broken_promises
+from greenpy._solving.verdict import broken_promises
 from greenpy.testing._cases import in_another_unit, random_network, require, showing, with_traffic
 
 Solver = Callable[..., Solution]
@@ -117,7 +117,7 @@ def _fault(algorithm: Algorithm, instance: Instance, plan: tuple[int, ...]) -> s
     evaluation = evaluate(instance, plan)
     if not (algorithm.oblivious or evaluation.routable):
         return "A demand has no path."
-    return next(_broken_promises(algorithm, evaluation), None)
+    return next(broken_promises(algorithm, evaluation), None)
 
 
 def _check_repeats(solver: Solver, algorithm: Algorithm, first: Solution) -> None:

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from greenpy import Context, Instance, Network, Result, UnsupportedError, solve_blocks
+from greenpy import Context, Instance, Network, Result, solve_blocks
 from greenpy_cps._bounds import with_lower_bounds
 from greenpy_cps._chains import contract_chains, uncontracted
 from greenpy_cps._heuristic import Heuristic
 from greenpy_cps._pairs import essential_pairs
 from greenpy_cps._partitions import Partitions
-from greenpy_cps._problem import TOLERANCE, Ints, problem_of, share_to_keep
+from greenpy_cps._problem import Ints, problem_of
 from greenpy_cps._search import Search
 from greenpy_cps._separation import Separator
 
@@ -22,12 +22,6 @@ class _OutOfTime(Exception):
 
 
 def prepare(instance: Instance) -> None:
-    if share_to_keep(instance) > 1 + TOLERANCE / 2:
-        raise UnsupportedError(
-            f"cps cannot keep {instance.retention:g} of each maximum flow on links that may be "
-            f"only {instance.max_utilization:g} full. Lower --retention, or raise "
-            "--max-utilization to at least the retention."
-        )
     _compile_kernels()
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from greenpy import Instance, UnsupportedError
+from greenpy import Instance
 from greenpy_toca._flow_lp import Flow, FlowLP, Pipes, unitless
 from greenpy_toca._kernels.arrays import Floats, Ints
 from greenpy_toca._kernels.paths import Commodities, Graph, Routes
@@ -32,15 +32,7 @@ class Detours(NamedTuple):
 
 def retained_share(instance: Instance) -> float:
     """The share of each arc's capacity to make room for. A ceiling asks for headroom on top."""
-    retention = instance.retention or 1.0
-    if retention > instance.max_utilization:
-        # The commodities would add up to more than all arcs together may carry.
-        raise UnsupportedError(
-            f"Even the full network cannot keep {retention:g} of its peak traffic under a "
-            f"ceiling of {instance.max_utilization:g}. Lower --retention or raise "
-            "--max-utilization, so that the retention is at most the ceiling."
-        )
-    return retention / instance.max_utilization
+    return (instance.retention or 1.0) / instance.max_utilization
 
 
 class Problem:

@@ -13,7 +13,7 @@ import numpy as np
 from greenpy import Context, Instance, Network, Result
 from greenpy_toca._flow_lp import Flow, FlowLP
 from greenpy_toca._kernels.arrays import Floats, Ints
-from greenpy_toca._problem import PLAN_TOLERANCE, TOLERANCE, Problem, retained_share
+from greenpy_toca._problem import PLAN_TOLERANCE, TOLERANCE, Problem
 from greenpy_toca._simplex import Stalled, Unfinished
 from greenpy_toca._verify import remember
 
@@ -22,7 +22,6 @@ _LINKS_PER_FIX = 500
 
 
 def prepare(instance: Instance) -> None:
-    retained_share(instance)
     _compile()
 
 

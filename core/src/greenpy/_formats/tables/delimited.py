@@ -47,16 +47,16 @@ def _separator(path: Path, text: str, options: ReadOptions) -> str:
     return present[0] if present else ","
 
 
-def rows_of(sheet: Sheet, text: str, first_line: int = 1) -> Iterator[Row]:
+def rows_of(sheet: Sheet, text: str) -> Iterator[Row]:
     lines = (found[0] for found in re.finditer(r".*\n|.+", text))
     # A quote that is never closed swallows the end mark too, and so gives itself away.
     reader = csv.reader(chain(lines, [_END]), delimiter=sheet.separator, skipinitialspace=True)
-    line, escaped = first_line, "'" in text
+    line, escaped = 1, "'" in text
     try:
         for cells in reader:
             if cells == [_END]:
                 return
-            following = first_line + reader.line_num
+            following = 1 + reader.line_num
             if following > line + 1:
                 _check_quotes(sheet, line, cells)
             cells = list(map(sys.intern, map(str.strip, cells, repeat(_PADDING))))

@@ -1,6 +1,5 @@
 """Tables of links, traffic and routers, as CSV files or one workbook."""
 
-import csv
 import io
 from collections.abc import Mapping
 from typing import Any
@@ -11,7 +10,7 @@ from greenpy._loading.names import folded
 from greenpy._loading.times import is_time
 from greenpy._model.instance import Instance
 from greenpy._model.network import Network
-from greenpy._text import printable, spreadsheet_safe
+from greenpy._text import csv_text, printable
 
 Rows = list[list[Any]]
 
@@ -84,12 +83,7 @@ def _traffic(instance: Instance) -> Rows:
 
 
 def csv_bytes(rows: Rows) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    # Without the mark, Excel garbles every name that is not ASCII.
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    return csv_text(rows).encode()
 
 
 def workbook_bytes(tables: Mapping[str, Rows]) -> bytes:

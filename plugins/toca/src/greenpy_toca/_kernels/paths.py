@@ -75,7 +75,7 @@ def cheapest_routes(
     work = np.empty((3, routers), np.int64)
     tree = _Tree(np.empty(routers), work[0], np.empty(routers, np.bool_), work[1], work[2])
     cost, load = np.zeros(count), np.zeros(len(length))
-    chosen, first, arcs = [0][:0], [0], [0][:0]
+    chosen, first, arcs = [0][:0], [0], [0][:0]  # numba needs a type for an empty list.
     loads = [0.0][:0]
     for commodity in range(count):
         source = commodities.source[commodity]
@@ -91,20 +91,33 @@ def cheapest_routes(
             reached &= not tree.wanted[commodities.target[demand]]
         if not (reached and cost[commodity] < budget[commodity]):
             continue
-        for demand in demands:
-            router = commodities.target[demand]
-            while router != source:
-                arc = tree.via[router]
-                if load[arc] == 0:
-                    arcs.append(arc)
-                load[arc] += commodities.volume[demand]
-                router = graph.tail[arc]
+        _add_tree_loads(graph, commodities, commodity, tree, load, arcs)
         for arc in arcs[first[-1] :]:
             loads.append(load[arc])
             load[arc] = 0.0
         chosen.append(commodity)
         first.append(len(arcs))
     return Routes(np.array(chosen), np.array(first), np.array(arcs), np.array(loads)), cost
+
+
+@kernel
+def _add_tree_loads(
+    graph: Graph,
+    commodities: Commodities,
+    commodity: int,
+    tree: _Tree,
+    load: Floats,
+    arcs: list[int],
+) -> None:
+    """Send the commodity along the tree, and list each arc that it is the first to load."""
+    for demand in range(commodities.first[commodity], commodities.first[commodity + 1]):
+        router = commodities.target[demand]
+        while router != commodities.source[commodity]:
+            arc = tree.via[router]
+            if load[arc] == 0:
+                arcs.append(arc)
+            load[arc] += commodities.volume[demand]
+            router = graph.tail[arc]
 
 
 @kernel(_nrt=False)
