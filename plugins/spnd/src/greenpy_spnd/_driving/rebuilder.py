@@ -9,12 +9,13 @@ from greenpy_spnd._search.node import DOWN, OPEN
 from greenpy_spnd._search.stack import new_stack, size_of, start_at
 
 _VISITS = 50  # For one region.
+_WANDERING = 0.4  # The other tries may keep every link, since some gains only add a path.
 _UPHILL = 0.2  # The chance of taking a plan that is one worse than that in hand.
 _HIGHEST = 3  # How far above the best plan it may stray.
 
 
 class Rebuilder:
-    """Each try must do without one link of the plan in hand, so it wanders among equal plans."""
+    """Some tries must do without one link of the plan in hand, so it wanders among equal plans."""
 
     def __init__(self, examiner: Examiner, seed: int) -> None:
         graph = examiner.graph
@@ -39,10 +40,12 @@ class Rebuilder:
     def _rebuild(self) -> float:
         region = self._region() & ~self._pinned
         node = np.where(region, OPEN, np.where(self._up, self._least, DOWN))
-        node[self._random.permutation(np.flatnonzero(region & self._up))[:1]] = DOWN
+        cutoff = int(self._cost)
+        if self._random.random() < _WANDERING:
+            node[self._random.permutation(np.flatnonzero(region & self._up))[:1]] = DOWN
+            uphill = self._random.random() < _UPHILL
+            cutoff = min(cutoff + uphill, self._record.cost + _HIGHEST) + 1
         start_at(self._stack, node)
-        uphill = self._random.random() < _UPHILL
-        cutoff = min(int(self._cost) + uphill, self._record.cost + _HIGHEST) + 1
         visits, steps = 0, 200.0
         while size_of(self._stack) and visits < _VISITS:
             cost = self._searcher.search(self._stack, cutoff, _VISITS - visits)
