@@ -60,6 +60,14 @@ def test_the_figures_put_each_value_in_its_place(results):
     assert spnd["others"].levels[-1] == 0
 
 
+def test_the_curve_of_solved_runs_ends_at_the_time_limit(tmp_path):
+    limit = {"time_limit": 10**0.5}
+    rows = [row(seconds, seconds=seconds, settings=limit) for seconds in (1.0, 2.0)]
+    figure = figures_of(Study([write_rows(tmp_path / "short.jsonl", rows)]))["solved"]
+    assert [text for _, text in figure.x.ticks] == ["1", "10"]
+    assert figure.panels[0].marks[0].points[-1].x == pytest.approx(WIDTH / 2)
+
+
 def test_the_command_writes_both_files_beside_the_results(results):
     result = run("bench-report", results)
     assert result.exit_code == 0

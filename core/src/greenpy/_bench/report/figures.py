@@ -105,7 +105,10 @@ def _solved_over_time(study: Study, x: Axis) -> Figure:
             height = HEIGHT * (1 - bisect_right(places, column) / len(rows))
             points += [Point(column, points[-1].y), Point(column, height)]
         tip = f"{name}: {len(places):,} of {count(len(rows), 'run')} solved"
-        yield Line(series, [*points, Point(WIDTH, points[-1].y, tip)], tip)
+        # Nothing is known of the time beyond the limit.
+        limit = max(row["settings"]["time_limit"] for row in rows)
+        end = max(WIDTH * x.place(limit), points[-1].x)
+        yield Line(series, [*points, Point(end, points[-1].y, tip)], tip)
 
     return Figure(x, axes.percentages("Runs solved"), _panels(study, draw))
 
