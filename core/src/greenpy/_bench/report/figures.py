@@ -105,8 +105,8 @@ def _solved_over_time(study: Study, x: Axis) -> Figure:
             height = HEIGHT * (1 - bisect_right(places, column) / len(rows))
             points += [Point(column, points[-1].y), Point(column, height)]
         tip = f"{name}: {len(places):,} of {count(len(rows), 'run')} solved"
-        # Nothing is known of the time beyond the limit.
-        limit = max(row["settings"]["time_limit"] for row in rows)
+        # The runs of a series share their limit, and nothing is known of the time beyond it.
+        limit = rows[0]["settings"]["time_limit"]
         end = max(WIDTH * x.place(limit), points[-1].x)
         yield Line(series, [*points, Point(end, points[-1].y, tip)], tip)
 
